@@ -3,9 +3,10 @@ const SHIPPED = "^(cli|nodes|lib|msgs)/";
 const NODE_FILE = "^nodes/(?!topics\\.ts$)[^/]+$";
 /** Folders of lib/ that hold no algorithm, and that every other may use. */
 const FOUNDATIONS = "base|geometry";
-const LIB_ORDER = "base geometry graph kernels solver vision body networks slam fusion formats foxglove eval sim".split(
-  " ",
-);
+const LIB_ORDER =
+  "base geometry graph kernels solver vision body networks inertial slam mapping physics fusion wearer formats foxglove eval sim".split(
+    " ",
+  );
 
 function forbid(name, comment, from, to) {
   return { name, comment, severity: "error", from, to };

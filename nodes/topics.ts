@@ -5,12 +5,18 @@ import { PoseStamped } from "../msgs/generated/geometry_msgs.ts";
 import { IdsList, NormalizedRegionOfInterest2D, Skeleton2D } from "../msgs/generated/hri_msgs.ts";
 import {
   BodyArray,
+  ContactArray,
   FeatureFrame,
+  InertialPose,
+  KeyframeArray,
   MapScale,
   MapUpdate,
   PredictedBodyArray,
   RunResult,
   SeenBodyArray,
+  SuitFrame,
+  SurfaceMesh,
+  WearerCalibration,
 } from "../msgs/generated/kinegraph_msgs.ts";
 import { Odometry, Path } from "../msgs/generated/nav_msgs.ts";
 import { CameraInfo, CompressedImage, Image, Imu, PointCloud2 } from "../msgs/generated/sensor_msgs.ts";
@@ -18,7 +24,7 @@ import { TFMessage } from "../msgs/generated/tf2_msgs.ts";
 import { Detection2DArray, Detection3DArray } from "../msgs/generated/vision_msgs.ts";
 import { MarkerArray } from "../msgs/generated/visualization_msgs.ts";
 
-export const FRAMES = { map: "map", odom: "odom", base: "base_link" } as const;
+export const FRAMES = { map: "map", odom: "odom", base: "base_link", suit: "imu_world" } as const;
 
 /** Encoded as `rgb8`, in loaned memory. */
 export const image = topic("camera/image_raw", Image, "sensor");
@@ -33,9 +39,14 @@ export const identifiedBodies = topic("camera/identified_bodies", SeenBodyArray)
 
 /** One topic for each sensor, as in `/imu/pelvis/data`. */
 export const imu = topicFamily("imu/{id}/data", Imu, "sensor");
+export const suit = topic("wearer/suit", SuitFrame);
+export const inertialPose = topic("wearer/inertial_pose", InertialPose);
+export const wearerCalibration = topic("wearer/calibration", WearerCalibration, "latched");
 
 export const features = topic("slam/features", FeatureFrame);
 export const mapUpdate = topic("slam/map_update", MapUpdate);
+/** In `map`, once it is metric. At the end, every keyframe as refined. */
+export const keyframes = topic("slam/keyframes", KeyframeArray);
 
 export const odometry = topic("odom", Odometry);
 /** The optical frame in `map`, for every tracked frame. */
@@ -43,11 +54,18 @@ export const cameraPose = topic("camera/pose", PoseStamped);
 /** The optical frame in `map`: the latest keyframes while running, and every tracked frame at the end. */
 export const path = topic("path", Path);
 export const mapPoints = topic("map/points", PointCloud2);
+/** The dense surface round the camera while running, and all of it at the end. */
+export const mapSurface = topic("map/surface", PointCloud2);
+export const mapMesh = topic("map/mesh", SurfaceMesh, "latched");
 export const mapScale = topic("map/scale", MapScale, "latched");
 export const bodies = topic("humans/bodies", BodyArray);
 export const predictedBodies = topic("humans/predicted", PredictedBodyArray);
+export const correctedBodies = topic("humans/corrected", BodyArray);
+export const contacts = topic("humans/contacts", ContactArray);
 export const vehicles = topic("vehicles", Detection3DArray);
 export const result = topic("result", RunResult, "latched");
+/** The same, with the people corrected by the physics. */
+export const correctedResult = topic("result/corrected", RunResult, "latched");
 
 /** REP 155. */
 export const trackedBodies = topic("humans/bodies/tracked", IdsList);

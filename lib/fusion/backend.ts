@@ -1,6 +1,7 @@
 /** The back end: keeps the maps and the people in them as one estimate, live, and refines all at the end. */
 import type { SeenPerson } from "../body/first-fit.ts";
 import type { Forecast, MotionPredictor } from "../body/forecaster.ts";
+import type { PlacedBody } from "../body/placed-body.ts";
 import type { Camera } from "../geometry/camera.ts";
 import type { Pose } from "../geometry/se3.ts";
 import * as vec3 from "../geometry/vec3.ts";
@@ -11,7 +12,7 @@ import { type MapQuality, measureMap, refineMap } from "../slam/mapping.ts";
 import { Renumbering } from "../slam/renumbering.ts";
 import type { Factor } from "../solver/factor.ts";
 import type { KnownStature } from "./alignment.ts";
-import { Episode, type Hindsight, LIVE_KEYFRAMES, type PlacedBody } from "./episode.ts";
+import { Episode, type Hindsight, LIVE_KEYFRAMES } from "./episode.ts";
 import type { WindowOptions } from "./live-people.ts";
 import { FIRST_START, type ScaleReport, type Start } from "./placement.ts";
 import type { RefinementOptions } from "./refine-people.ts";

@@ -2,7 +2,7 @@
 import { clamp } from "../base/statistics.ts";
 import type { BodyFit } from "../body/first-fit.ts";
 import type { MotionPredictor } from "../body/forecaster.ts";
-import type { BodyState } from "../body/kinematics.ts";
+import type { PlacedBody } from "../body/placed-body.ts";
 import { meanShape, POPULATION_STATURE, type Shape } from "../body/shape.ts";
 import type { Pose } from "../geometry/se3.ts";
 import * as sim3 from "../geometry/sim3.ts";
@@ -19,13 +19,6 @@ import { Refinement, type RefinementOptions } from "./refine-people.ts";
 import { placesSeenFrom } from "./scenery.ts";
 import { type Arrival, Sightings } from "./sightings.ts";
 import type { Run } from "./stretch.ts";
-
-export interface PlacedBody extends BodyState {
-  readonly id: number;
-  readonly stampNs: bigint;
-  /** Hidden, and carried by the motion model. */
-  readonly isPredicted: boolean;
-}
 
 /** What the refinement needs to know beyond its own map. */
 export interface Hindsight {

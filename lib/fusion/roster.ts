@@ -3,10 +3,11 @@ import { secondsBetween } from "../base/time.ts";
 import type { SeenPerson } from "../body/first-fit.ts";
 import type { Forecast } from "../body/forecaster.ts";
 import { MAX_HIDDEN_S, type Motion, motionOf, moved, retimed } from "../body/motion.ts";
+import type { PlacedBody } from "../body/placed-body.ts";
 import { bodyLengthPx } from "../body/silhouette.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { Frame } from "../slam/map.ts";
-import type { Episode, PlacedBody } from "./episode.ts";
+import type { Episode } from "./episode.ts";
 import { Identities } from "./identities.ts";
 import type { Arrival } from "./sightings.ts";
 

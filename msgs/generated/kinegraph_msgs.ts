@@ -2,7 +2,7 @@
 
 import { messageType } from "../message-type.ts";
 import { Time } from "./builtin_interfaces.ts";
-import { Pose, Vector3 } from "./geometry_msgs.ts";
+import { Point, Pose, Quaternion, Vector3 } from "./geometry_msgs.ts";
 import { CameraInfo } from "./sensor_msgs.ts";
 import { Header } from "./std_msgs.ts";
 
@@ -20,6 +20,10 @@ export interface Body {
   readonly joints: Float32Array;
   /** Hidden, and carried by the motion model */
   readonly predicted: boolean;
+  /** The probability that it is planted: the left heel and ball, then the right's. Empty if not known */
+  readonly contacts: Float32Array;
+  /** x, y, z of each joint, in m/s. Empty if not known */
+  readonly joint_velocities: Float32Array;
 }
 export const Body = messageType<Body>(
   "kinegraph_msgs/msg/Body",
@@ -30,6 +34,8 @@ export const Body = messageType<Body>(
     "float32[] shape",
     "float32[] joints",
     "bool predicted",
+    "float32[] contacts",
+    "float32[] joint_velocities",
   ],
   [Pose],
 );
@@ -43,6 +49,33 @@ export const BodyArray = messageType<BodyArray>(
   "kinegraph_msgs/msg/BodyArray",
   ["std_msgs/Header header", "kinegraph_msgs/Body[] bodies"],
   [Header, Body],
+);
+
+/** Where the ground pushes on someone. */
+export interface Contact {
+  /** The person's */
+  readonly id: number;
+  /** Such as left_heel */
+  readonly site: string;
+  readonly position: Point;
+  /** On the body, in newtons */
+  readonly force: Vector3;
+}
+export const Contact = messageType<Contact>(
+  "kinegraph_msgs/msg/Contact",
+  ["uint32 id", "string site", "geometry_msgs/Point position", "geometry_msgs/Vector3 force"],
+  [Point, Vector3],
+);
+
+/** Everyone's contacts at one time. */
+export interface ContactArray {
+  readonly header: Header;
+  readonly contacts: readonly Contact[];
+}
+export const ContactArray = messageType<ContactArray>(
+  "kinegraph_msgs/msg/ContactArray",
+  ["std_msgs/Header header", "kinegraph_msgs/Contact[] contacts"],
+  [Header, Contact],
 );
 
 /** What the SLAM front end found in one image. Poses and lengths are in its own frame and unit, which never jump. */
@@ -96,6 +129,68 @@ export const FeatureFrame = {
   TURNING: 1,
   MOVING: 2,
 } as const;
+
+/** What the IMUs alone tell of their wearer, in the IMUs' world and on their clock. It holds no position. */
+export interface InertialPose {
+  readonly header: Header;
+  readonly pelvis: Quaternion;
+  /** The 47 joint angles, in radians */
+  readonly posture: Float32Array;
+  /** x, y, z of the 24 joints, in statures per second */
+  readonly joint_velocities: Float32Array;
+  /** Of the pelvis's velocity along x, y and z, in statures per second */
+  readonly velocity_sigmas: Float32Array;
+  /** The probability that it is planted: the left heel and ball, then the right's */
+  readonly contacts: Float32Array;
+}
+export const InertialPose = messageType<InertialPose>(
+  "kinegraph_msgs/msg/InertialPose",
+  [
+    "std_msgs/Header header",
+    "geometry_msgs/Quaternion pelvis",
+    "float32[] posture",
+    "float32[] joint_velocities",
+    "float32[3] velocity_sigmas",
+    "float32[4] contacts",
+  ],
+  [Header, Quaternion],
+);
+
+/** Where a keyframe was taken, in metres. */
+export interface Keyframe {
+  readonly stamp: Time;
+  /** The optical frame in the array's frame */
+  readonly pose: Pose;
+  /** Only keyframes of one chain were adjusted together, closely enough for stereo */
+  readonly chain: number;
+  /** u, v and distance of each sparse point that it sees, in pixels and metres */
+  readonly landmarks: Float32Array;
+}
+export const Keyframe = messageType<Keyframe>(
+  "kinegraph_msgs/msg/Keyframe",
+  ["builtin_interfaces/Time stamp", "geometry_msgs/Pose pose", "uint32 chain", "float32[] landmarks"],
+  [Time, Pose],
+);
+
+/** The keyframes whose poses are new or have changed, oldest first. Those that are not named stay where they were. */
+export interface KeyframeArray {
+  readonly header: Header;
+  /** With the estimated focal length, if it had no calibration */
+  readonly camera: CameraInfo;
+  readonly keyframes: readonly Keyframe[];
+  /** A loop or a new scale has moved the whole map, and every keyframe is named */
+  readonly is_correction: boolean;
+}
+export const KeyframeArray = messageType<KeyframeArray>(
+  "kinegraph_msgs/msg/KeyframeArray",
+  [
+    "std_msgs/Header header",
+    "sensor_msgs/CameraInfo camera",
+    "kinegraph_msgs/Keyframe[] keyframes",
+    "bool is_correction",
+  ],
+  [Header, CameraInfo, Keyframe],
+);
 
 /** How a map's own unit and axes were tied to metres and to gravity. */
 export interface MapScale {
@@ -334,4 +429,95 @@ export const SeenBodyArray = messageType<SeenBodyArray>(
   "kinegraph_msgs/msg/SeenBodyArray",
   ["std_msgs/Header header", "kinegraph_msgs/SeenBody[] bodies"],
   [Header, SeenBody],
+);
+
+/** One worn IMU, calibrated to its bone. */
+export interface SegmentReading {
+  /** Such as left_forearm */
+  readonly segment: string;
+  /** World from bone. The identity is a T-pose that faces +x */
+  readonly orientation: Quaternion;
+  /** In the world, without gravity, in m/s² */
+  readonly free_acceleration: Vector3;
+  /** The sensor is silent, and this reading is made up from its last ones and from the other sensors */
+  readonly is_bridged: boolean;
+}
+export const SegmentReading = messageType<SegmentReading>(
+  "kinegraph_msgs/msg/SegmentReading",
+  [
+    "string segment",
+    "geometry_msgs/Quaternion orientation",
+    "geometry_msgs/Vector3 free_acceleration",
+    "bool is_bridged",
+  ],
+  [Quaternion, Vector3],
+);
+
+/** All of a wearer's IMUs at one time, on their own clock. Their world has z up, and any heading. */
+export interface SuitFrame {
+  readonly header: Header;
+  readonly readings: readonly SegmentReading[];
+}
+export const SuitFrame = messageType<SuitFrame>(
+  "kinegraph_msgs/msg/SuitFrame",
+  ["std_msgs/Header header", "kinegraph_msgs/SegmentReading[] readings"],
+  [Header, SegmentReading],
+);
+
+/** A coloured mesh of triangles, which run anticlockwise seen from free space. */
+export interface SurfaceMesh {
+  readonly header: Header;
+  /** x, y, z of each vertex */
+  readonly positions: Float32Array;
+  /** Red, green and blue of each vertex */
+  readonly colours: Uint8Array;
+  /** Three vertices each */
+  readonly triangles: Uint32Array;
+}
+export const SurfaceMesh = messageType<SurfaceMesh>(
+  "kinegraph_msgs/msg/SurfaceMesh",
+  ["std_msgs/Header header", "float32[] positions", "uint8[] colours", "uint32[] triangles"],
+  [Header],
+);
+
+/** What was estimated of a head camera, its wearer and their IMUs. A sigma is infinite while its value is only assumed. */
+export interface WearerCalibration {
+  readonly header: Header;
+  /** If not, the path comes from the IMUs alone, and drifts */
+  readonly has_camera: boolean;
+  /** What the video shows at t, the IMUs stamp t + imu_lag, in seconds */
+  readonly imu_lag: number;
+  readonly imu_lag_sigma: number;
+  /** The optical frame in the head joint's */
+  readonly mount: Pose;
+  /** In radians */
+  readonly mount_rotation_sigma: number;
+  /** In metres */
+  readonly mount_position_sigma: number;
+  /** In metres */
+  readonly stature: number;
+  readonly stature_sigma: number;
+  /** When each map was tied to the body */
+  readonly initialisations: readonly Time[];
+  /** The spans in which the IMUs alone carried the pose */
+  readonly blind_starts: readonly Time[];
+  readonly blind_ends: readonly Time[];
+}
+export const WearerCalibration = messageType<WearerCalibration>(
+  "kinegraph_msgs/msg/WearerCalibration",
+  [
+    "std_msgs/Header header",
+    "bool has_camera",
+    "float64 imu_lag",
+    "float64 imu_lag_sigma",
+    "geometry_msgs/Pose mount",
+    "float64 mount_rotation_sigma",
+    "float64 mount_position_sigma",
+    "float64 stature",
+    "float64 stature_sigma",
+    "builtin_interfaces/Time[] initialisations",
+    "builtin_interfaces/Time[] blind_starts",
+    "builtin_interfaces/Time[] blind_ends",
+  ],
+  [Header, Pose, Time],
 );

@@ -1,9 +1,9 @@
 /** Between the messages about people and the algorithms' own types. */
 import type { SeenPerson } from "../../lib/body/first-fit.ts";
 import { poseBody } from "../../lib/body/kinematics.ts";
+import type { PlacedBody } from "../../lib/body/placed-body.ts";
 import { JOINT_NAMES } from "../../lib/body/skeleton.ts";
 import type { PersonSample } from "../../lib/formats/results/people-csv.ts";
-import type { PlacedBody } from "../../lib/fusion/episode.ts";
 import * as se3 from "../../lib/geometry/se3.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { fromPoseMessage, toPoseMessage } from "../../lib/graph/geometry-messages.ts";
@@ -72,16 +72,22 @@ export function toBody(body: Omit<PlacedBody, "stampNs">): Body {
     shape: Float32Array.from(body.shape),
     joints: Float32Array.from(poseBody(body).positions.flat()),
     predicted: body.isPredicted,
+    contacts: Float32Array.from(body.contacts ?? []),
+    joint_velocities: Float32Array.from(body.jointVelocities ?? []),
   };
 }
 
-export function fromBody({ id, pelvis, posture, shape, predicted }: Body): Omit<PlacedBody, "stampNs"> {
+/** A bag carries its own definitions, and those of the first version lack the contacts and the velocities. */
+export function fromBody(body: Body): Omit<PlacedBody, "stampNs"> {
+  const { id, pelvis, posture, shape, predicted, contacts, joint_velocities } = body;
   return {
     id,
     T_world_pelvis: fromPoseMessage(pelvis),
     posture: Float64Array.from(posture),
     shape: Float64Array.from(shape),
     isPredicted: predicted,
+    ...(contacts?.length > 0 && { contacts: [...contacts] }),
+    ...(joint_velocities?.length > 0 && { jointVelocities: Float64Array.from(joint_velocities) }),
   };
 }
 

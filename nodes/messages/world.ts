@@ -1,8 +1,9 @@
 /** Between the back end's messages and the algorithms' own types. */
+
+import type { PlacedBody } from "../../lib/body/placed-body.ts";
 import type { CameraSample } from "../../lib/formats/results/camera-tum.ts";
 import type { PointCloud } from "../../lib/formats/results/map-ply.ts";
 import type { RefinedMap } from "../../lib/fusion/backend.ts";
-import type { PlacedBody } from "../../lib/fusion/episode.ts";
 import type { ScaleReport } from "../../lib/fusion/placement.ts";
 import type { PlacedCamera, PlacedPoint } from "../../lib/fusion/scenery.ts";
 import { toCameraInfo } from "../../lib/graph/camera-messages.ts";

@@ -77,6 +77,8 @@ export const longRunNode = defineNode({
             shape: Float32Array.from(meanShape(1.7)),
             joints: new Float32Array(72),
             predicted: false,
+            contacts: new Float32Array(),
+            joint_velocities: new Float32Array(),
           };
           publish.pose({ ...stamped, pose: POSE });
           publish.bodies({ ...stamped, bodies: [body] });

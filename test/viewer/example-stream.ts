@@ -50,7 +50,16 @@ export function exampleFrame(frame: number, id = 0): Sent[] {
   const isTracked = frame < 10 || frame >= 15;
   const pelvis = toPoseMessage(BODY.T_world_pelvis);
   const [posture, shape] = [Float32Array.from(BODY.posture), Float32Array.from(BODY.shape)];
-  const body = { id, pelvis, posture, shape, joints: JOINTS, predicted: frame >= 20 && frame < 25 };
+  const body = {
+    id,
+    pelvis,
+    posture,
+    shape,
+    joints: JOINTS,
+    predicted: frame >= 20 && frame < 25,
+    contacts: new Float32Array(),
+    joint_velocities: new Float32Array(),
+  };
   const seen = { id, pelvis, posture, lifted: NOTHING, appearance: NOTHING, is_occluded: false };
   const scale = { map_id: 0, metres_per_unit: 1, relative_sigma: 0.05, sources: ["ground"], up_source: "ground" };
   const messages = [
