@@ -1,0 +1,37 @@
+/** Between the back end's keyframes and the dense mapper's own types. */
+import { toCameraInfo } from "../../lib/graph/camera-messages.ts";
+import { fromPoseMessage, toPoseMessage } from "../../lib/graph/geometry-messages.ts";
+import { header, nanosecondsOf, stampOf, timeOf } from "../../lib/graph/stamps.ts";
+import type { KeyframeUpdate } from "../../lib/mapping/keyframe.ts";
+import type { KeyframeArray } from "../../msgs/generated/kinegraph_msgs.ts";
+import { FRAMES } from "../topics.ts";
+import { cameraOf } from "./slam.ts";
+
+export function toKeyframes(update: KeyframeUpdate, opticalFrameId: string): KeyframeArray {
+  return {
+    header: header(update.stampNs, FRAMES.map),
+    camera: toCameraInfo(header(update.stampNs, opticalFrameId), update.intrinsics),
+    keyframes: update.keyframes.map(({ stampNs, T_world_camera, chain, landmarks }) => ({
+      stamp: timeOf(stampNs),
+      pose: toPoseMessage(T_world_camera),
+      chain,
+      landmarks,
+    })),
+    is_correction: update.isCorrection,
+  };
+}
+
+export function fromKeyframes(message: KeyframeArray): KeyframeUpdate {
+  const [camera] = cameraOf(message.camera);
+  return {
+    stampNs: stampOf(message.header),
+    intrinsics: camera.intrinsics,
+    keyframes: message.keyframes.map(({ stamp, pose, chain, landmarks }) => ({
+      stampNs: nanosecondsOf(stamp),
+      T_world_camera: fromPoseMessage(pose),
+      chain,
+      landmarks,
+    })),
+    isCorrection: message.is_correction,
+  };
+}
