@@ -60,10 +60,12 @@ export interface Contact {
   readonly position: Point;
   /** On the body, in newtons */
   readonly force: Vector3;
+  /** Of the whole person, in newtons, to compare the force with */
+  readonly weight: number;
 }
 export const Contact = messageType<Contact>(
   "kinegraph_msgs/msg/Contact",
-  ["uint32 id", "string site", "geometry_msgs/Point position", "geometry_msgs/Vector3 force"],
+  ["uint32 id", "string site", "geometry_msgs/Point position", "geometry_msgs/Vector3 force", "float32 weight"],
   [Point, Vector3],
 );
 
@@ -373,6 +375,8 @@ export interface RunResult {
   /** With the estimated focal length, if it had no calibration */
   readonly camera: CameraInfo;
   readonly people: readonly BodyArray[];
+  /** The ground's forces at the stamps of people. Empty unless the physics corrected them */
+  readonly contacts: readonly ContactArray[];
 }
 export const RunResult = messageType<RunResult>(
   "kinegraph_msgs/msg/RunResult",
@@ -382,8 +386,9 @@ export const RunResult = messageType<RunResult>(
     "kinegraph_msgs/MapSummary[] maps",
     "sensor_msgs/CameraInfo camera",
     "kinegraph_msgs/BodyArray[] people",
+    "kinegraph_msgs/ContactArray[] contacts",
   ],
-  [Header, MapSummary, CameraInfo, BodyArray],
+  [Header, MapSummary, CameraInfo, BodyArray, ContactArray],
 );
 
 /** One person in one image, with a first fit of the body. */

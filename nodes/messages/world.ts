@@ -109,5 +109,6 @@ export function toRunResult(info: CameraInfo, maps: readonly RefinedMap[], isRef
     maps: maps.map(toMapSummary),
     camera: longest ? toCameraInfo(info.header, longest.camera.intrinsics) : info,
     people: [...byStamp].map(([stampNs, bodies]) => toBodies(header(stampNs, FRAMES.map), bodies)),
+    contacts: [],
   };
 }

@@ -5,3 +5,4 @@ bool is_refined  # If false there are no people here, and the causal estimate is
 MapSummary[] maps
 sensor_msgs/CameraInfo camera  # With the estimated focal length, if it had no calibration
 BodyArray[] people
+ContactArray[] contacts  # The ground's forces at the stamps of people. Empty unless the physics corrected them

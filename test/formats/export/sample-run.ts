@@ -71,7 +71,14 @@ export async function writeRun(out: string, { causal = false, timesS = STEADY_S,
     const ending = frame === timesS.length - 1 && {
       path: toPath(stampNs, timesS.map(cameraAt)),
       points: toPointCloud(stampNs, [{ position: [1, 2, 3], colour: [255, 128, 0] }] as never),
-      result: { header: top, is_refined: true, maps: [], camera: info, people: timesS.map((at) => bodiesAt(at, 1)) },
+      result: {
+        header: top,
+        is_refined: true,
+        maps: [],
+        camera: info,
+        people: timesS.map((at) => bodiesAt(at, 1)),
+        contacts: [],
+      },
     };
     const bodies = bodiesAt(timeS, Math.min(1, 0.9 + timeS / 10));
     const heard = { info, scale, bodies, pose: toCameraPose(cameraAt(timeS)), ...ending };
