@@ -19,7 +19,7 @@ import {
   WearerCalibration,
 } from "../msgs/generated/kinegraph_msgs.ts";
 import { Odometry, Path } from "../msgs/generated/nav_msgs.ts";
-import { CameraInfo, CompressedImage, Image, Imu, PointCloud2 } from "../msgs/generated/sensor_msgs.ts";
+import { CameraInfo, CompressedImage, Image, Imu, MagneticField, PointCloud2 } from "../msgs/generated/sensor_msgs.ts";
 import { TFMessage } from "../msgs/generated/tf2_msgs.ts";
 import { Detection2DArray, Detection3DArray } from "../msgs/generated/vision_msgs.ts";
 import { MarkerArray } from "../msgs/generated/visualization_msgs.ts";
@@ -39,6 +39,8 @@ export const identifiedBodies = topic("camera/identified_bodies", SeenBodyArray)
 
 /** One topic for each sensor, as in `/imu/pelvis/data`. */
 export const imu = topicFamily("imu/{id}/data", Imu, "sensor");
+/** Beside the samples of a sensor that has a magnetometer. */
+export const magneticField = topicFamily("imu/{id}/mag", MagneticField, "sensor");
 export const suit = topic("wearer/suit", SuitFrame);
 export const inertialPose = topic("wearer/inertial_pose", InertialPose);
 export const wearerCalibration = topic("wearer/calibration", WearerCalibration, "latched");

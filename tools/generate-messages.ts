@@ -27,6 +27,7 @@ const STANDARD_TYPES = [
   "sensor_msgs/CompressedImage",
   "sensor_msgs/Image",
   "sensor_msgs/Imu",
+  "sensor_msgs/MagneticField",
   "sensor_msgs/PointCloud2",
   "tf2_msgs/TFMessage",
   "vision_msgs/Detection2DArray",

@@ -105,6 +105,17 @@ export const Imu = messageType<Imu>(
   [Header, Quaternion, Vector3],
 );
 
+export interface MagneticField {
+  readonly header: Header;
+  readonly magnetic_field: Vector3;
+  readonly magnetic_field_covariance: Float64Array;
+}
+export const MagneticField = messageType<MagneticField>(
+  "sensor_msgs/msg/MagneticField",
+  ["std_msgs/Header header", "geometry_msgs/Vector3 magnetic_field", "float64[9] magnetic_field_covariance"],
+  [Header, Vector3],
+);
+
 export interface PointField {
   readonly name: string;
   readonly offset: number;

@@ -1,7 +1,7 @@
 import type { Quaternion } from "../../geometry/so3.ts";
 import type { Vec3 } from "../../geometry/vec3.ts";
 
-export const GRAVITY_M_S2 = 9.80665;
+export { GRAVITY_M_S2 } from "../../inertial/motion-sample.ts";
 
 /** One reading as REP 145 has it. What a sensor does not report is undefined. */
 export interface ImuSample {
