@@ -2,6 +2,7 @@
 import { topic, topicFamily } from "../lib/graph/topic.ts";
 import { ImageAnnotations, SceneUpdate } from "../msgs/generated/foxglove_msgs.ts";
 import { PoseStamped } from "../msgs/generated/geometry_msgs.ts";
+import { GridMap } from "../msgs/generated/grid_map_msgs.ts";
 import { IdsList, NormalizedRegionOfInterest2D, Skeleton2D } from "../msgs/generated/hri_msgs.ts";
 import {
   BodyArray,
@@ -60,6 +61,8 @@ export const mapPoints = topic("map/points", PointCloud2);
 export const mapSurface = topic("map/surface", PointCloud2);
 export const mapMesh = topic("map/mesh", SurfaceMesh, "latched");
 export const mapScale = topic("map/scale", MapScale, "latched");
+/** The ground round the body or the robot, in the layers `elevation` and `variance`. */
+export const elevationMap = topic("elevation_map", GridMap);
 export const bodies = topic("humans/bodies", BodyArray);
 export const predictedBodies = topic("humans/predicted", PredictedBodyArray);
 export const correctedBodies = topic("humans/corrected", BodyArray);

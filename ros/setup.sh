@@ -19,7 +19,7 @@ readonly HERE ROOT PREFIX
 readonly RCLNODEJS=$PREFIX/node/node_modules/rclnodejs
 readonly STAMPS=$PREFIX/.kinegraph-stamps
 # Other projects' message packages that the wheels lack. Only the messages that kinegraph uses are built.
-readonly STAND_INS=("$HERE/interfaces/tf2_msgs" "$ROOT"/msgs/{foxglove,hri,vision}_msgs)
+readonly STAND_INS=("$HERE/interfaces/tf2_msgs" "$ROOT"/msgs/{foxglove,grid_map,hri,vision}_msgs)
 
 refuse() {
   echo "ros/setup.sh: $*" >&2

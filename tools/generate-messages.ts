@@ -16,6 +16,7 @@ const STANDARD_TYPES = [
   "diagnostic_msgs/DiagnosticArray",
   "foxglove_msgs/ImageAnnotations",
   "foxglove_msgs/SceneUpdate",
+  "grid_map_msgs/GridMap",
   "hri_msgs/IdsList",
   "hri_msgs/NormalizedRegionOfInterest2D",
   "hri_msgs/Skeleton2D",

@@ -13,6 +13,37 @@ export const Header = messageType<Header>(
   [Time],
 );
 
+export interface MultiArrayDimension {
+  readonly label: string;
+  readonly size: number;
+  readonly stride: number;
+}
+export const MultiArrayDimension = messageType<MultiArrayDimension>(
+  "std_msgs/msg/MultiArrayDimension",
+  ["string label", "uint32 size", "uint32 stride"],
+  [],
+);
+
+export interface MultiArrayLayout {
+  readonly dim: readonly MultiArrayDimension[];
+  readonly data_offset: number;
+}
+export const MultiArrayLayout = messageType<MultiArrayLayout>(
+  "std_msgs/msg/MultiArrayLayout",
+  ["std_msgs/MultiArrayDimension[] dim", "uint32 data_offset"],
+  [MultiArrayDimension],
+);
+
+export interface Float32MultiArray {
+  readonly layout: MultiArrayLayout;
+  readonly data: Float32Array;
+}
+export const Float32MultiArray = messageType<Float32MultiArray>(
+  "std_msgs/msg/Float32MultiArray",
+  ["std_msgs/MultiArrayLayout layout", "float32[] data"],
+  [MultiArrayLayout],
+);
+
 export interface ColorRGBA {
   readonly r: number;
   readonly g: number;

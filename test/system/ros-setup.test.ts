@@ -9,7 +9,7 @@ import { ROS_PREFIX, ROS_PYTHON, rosEnvironment } from "./ros-environment.ts";
 const folder = mkdtempSync(join(tmpdir(), "kinegraph-ros-setup-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-const OPTIONAL_PACKAGES = ["foxglove_msgs", "hri_msgs", "vision_msgs"];
+const OPTIONAL_PACKAGES = ["foxglove_msgs", "grid_map_msgs", "hri_msgs", "vision_msgs"];
 
 describe("ros/setup.sh", () => {
   const setup = (...args: string[]) => spawnSync(packagePath("ros", "setup.sh"), args, { encoding: "utf8" });
