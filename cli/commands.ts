@@ -6,8 +6,11 @@ import { evaluate } from "../lib/eval/evaluate.ts";
 import { formatFigures } from "../lib/eval/figures.ts";
 import { summaryFacts } from "../lib/formats/results/summary-facts.ts";
 import { type LaunchOptions, launch } from "../lib/graph/launch.ts";
+import type { Scene } from "../lib/sim/scene.ts";
 import { standardLens } from "../lib/sim/script.ts";
 import { namedScene } from "../lib/sim/scripts.ts";
+import { headLens, stageWearer } from "../lib/sim/wearer.ts";
+import { wearerScript } from "../lib/sim/wearer-scripts.ts";
 import { type ExportOptions, exportRun } from "./export.ts";
 import { ProgressLine } from "./progress.ts";
 import { checkedRig } from "./rigs.ts";
@@ -75,19 +78,32 @@ interface SimulateFlags {
   readonly seed: number;
   readonly scene: string;
   readonly width: number;
-  readonly fps: number;
+  readonly fps?: number;
+  readonly imuLag?: number;
 }
 
-export async function simulateCommand(
-  rig: string,
-  { out, seed, scene: name, width, fps }: SimulateFlags,
-): Promise<void> {
+/** Far more than the estimate's range, so that a refusal can be tried too. */
+const MAX_IMU_LAG_S = 5;
+
+function sceneOf(rig: string, { seed, scene, width, fps, imuLag }: SimulateFlags): Scene {
+  const rate = fps === undefined ? {} : { rateHz: fps };
+  if (rig === "ego")
+    return stageWearer(wearerScript(scene, seed, { lagS: imuLag ?? 0 }), { intrinsics: headLens(width), ...rate });
   checkedRig(rig);
+  if (imuLag !== undefined) throw new InputError(`--imu-lag: the ${rig} rig has no IMUs. Leave it out.`);
+  return namedScene(scene, seed, { intrinsics: standardLens(width), ...rate });
+}
+
+export async function simulateCommand(rig: string, flags: SimulateFlags): Promise<void> {
+  const { out, seed, width, fps, imuLag = 0 } = flags;
   if (!Number.isInteger(seed) || seed < 0) throw new InputError(`--seed: expected a whole number, found ${seed}.`);
   if (!(Number.isInteger(width) && width >= 64 && width <= 4096))
     throw new InputError(`--width: expected a whole number from 64 to 4096, found ${width}.`);
-  if (!(fps >= 1 && fps <= 240)) throw new InputError(`--fps: expected a rate from 1 to 240, found ${fps}.`);
-  const scene = namedScene(name, seed, { intrinsics: standardLens(width), rateHz: fps });
+  if (fps !== undefined && !(fps >= 1 && fps <= 240))
+    throw new InputError(`--fps: expected a rate from 1 to 240, found ${fps}.`);
+  if (!(Math.abs(imuLag) <= MAX_IMU_LAG_S))
+    throw new InputError(`--imu-lag: expected seconds from ${-MAX_IMU_LAG_S} to ${MAX_IMU_LAG_S}, found ${imuLag}.`);
+  const scene = sceneOf(rig, flags);
   // Only this command needs the renderer, and sharp is slow to load.
   const { simulate } = await import("../lib/sim/simulate.ts");
   const progress = new ProgressLine();

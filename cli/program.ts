@@ -125,7 +125,8 @@ function createProgram(): Command {
     .option("--seed <number>", "chooses the room, the walk and the noise", number, 1)
     .option("--scene <name>", "what happens, such as stairs or crossing; a wrong name lists them all", "walk")
     .option("--width <pixels>", "of the images, which are 4:3", number, 640)
-    .option("--fps <rate>", "the frame rate", number, 20)
+    .option("--fps <rate>", "the frame rate: 20 for follow and 30 for ego, unless given", number)
+    .option("--imu-lag <seconds>", "how much later than the video the IMUs stamp a moment (ego)", number)
     .action(simulateCommand);
 
   addBagCommands(program);

@@ -22,7 +22,7 @@ const SHORTEST_STRIDE_S = 0.5;
 /** Even a runner has a foot down in twice this share of the frames. */
 const GROUNDED_SHARE = 0.25;
 
-function blend(a: BodyState, b: BodyState, share: number): BodyState {
+export function blend(a: BodyState, b: BodyState, share: number): BodyState {
   return {
     T_world_pelvis: se3.interpolate(a.T_world_pelvis, b.T_world_pelvis, share),
     posture: a.posture.map((angle, freedom) => angle + share * (b.posture[freedom] - angle)),

@@ -43,10 +43,12 @@ export class FigureTracer {
   /** The samples of one pixel that meet one part share their light, which costs more than finding the surface. */
   private readonly lit: { pixel: number; part?: PosedPart; level: number } = { pixel: -1, part: undefined, level: 0.5 };
 
-  constructor(state: BodyState, outfit: Outfit) {
+  constructor(state: BodyState, outfit: Outfit, isHeadless = false) {
     this.body = poseBody(state);
     this.outfit = outfit;
-    this.parts = PARTS.map((part) => new PosedPart(this.body, part));
+    this.parts = PARTS.filter(({ to }) => !isHeadless || to.joint !== JOINT.head).map(
+      (part) => new PosedPart(this.body, part),
+    );
     this.passed = [...this.parts];
     const centre = state.T_world_pelvis.t;
     const radiusM = Math.max(...this.parts.map((part) => vec3.distance(part.centre, centre) + part.radiusM));

@@ -28,6 +28,8 @@ export interface WalkOptions {
    * right foot's before it. A foot whose place does not change stays planted. Steps are of the natural length otherwise.
    */
   readonly placeM?: (step: number) => number;
+  /** How far the pelvis rolls down on the side of the swinging leg. None, unless given. */
+  readonly listRad?: number;
 }
 
 /** The points of the sole that a foot rolls over, in the ankle's frame. */
@@ -36,7 +38,7 @@ export const TOE: Vec3 = [0.095, 0, -ANKLE_HEIGHT];
 
 /** A stride is two steps. Its length is in leg lengths. */
 const STRIDE = { legLengths: 1.5, periodS: 1.12 };
-const PHASE = { footFlat: 0.1, midStance: 0.255, heelOff: 0.32, toeOff: 0.62 };
+const PHASE = { footFlat: 0.1, greatestList: 0.16, midStance: 0.255, heelOff: 0.32, toeOff: 0.62 };
 /** A positive pitch lifts the heel. */
 const PITCH_RAD = { heelStrike: -0.3, toeOff: 0.85 };
 const FOOTPRINT = { aside: 0.036, toeOutRad: 0.1 };
@@ -46,6 +48,8 @@ const SWING_LIFT = 0.022;
  * of its swing: the wait for a stair's height or more, and the point by which it has gained the height.
  */
 const CLIMB = { stairM: 0.15, wait: 0.22, doneBy: 0.58 };
+/** A foot bound for a stair's depth or more below its print moves on before it drops, and lands toe first. */
+const DESCENT = { wait: 0.2, doneBy: 0.8, pitchRad: 0.4 };
 /** The hips' height above the ankles, in leg lengths: the most that still lets the stance leg reach its print. */
 const HIP_HEIGHT = { mean: 0.967, bob: 0.026, standing: 0.995 };
 /** Where a leg would still not reach, the pelvis dips: this far each way in strides, judged at this many points a stride. */
@@ -83,15 +87,18 @@ interface Footprint {
   readonly T_world_print: Pose;
   readonly arrival: number;
   readonly departure: number;
+  /** From 0 to 1: how nearly the foot comes down a stair to it. */
+  readonly descent: number;
 }
 
 /** T_world_ankle in stance: the foot turns about its heel until it is flat, and later about its toe. */
-function rolled({ T_world_print, arrival, departure }: Footprint, phase: number, statureM: number): Pose {
+function rolled({ T_world_print, arrival, departure, descent }: Footprint, phase: number, statureM: number): Pose {
   const landing = Math.max(0, 1 - phase / PHASE.footFlat);
   const leaving = Math.max(0, (phase - PHASE.heelOff) / (PHASE.toeOff - PHASE.heelOff));
-  const pitchRad = arrival * PITCH_RAD.heelStrike * smoothStep(landing) + departure * PITCH_RAD.toeOff * leaving ** 2.5;
+  const landingRad = (1 - descent) * arrival * PITCH_RAD.heelStrike + descent * DESCENT.pitchRad;
+  const pitchRad = landingRad * smoothStep(landing) + departure * PITCH_RAD.toeOff * leaving ** 2.5;
   const R = so3.exp([0, pitchRad, 0]);
-  const pivot = vec3.scale(landing > 0 ? HEEL : TOE, statureM);
+  const pivot = vec3.scale(landing > 0 && landingRad <= 0 ? HEEL : TOE, statureM);
   return se3.compose(T_world_print, { R, t: vec3.sub([pivot[0], 0, 0], mat3.apply(R, pivot)) });
 }
 
@@ -105,11 +112,13 @@ function anklePose(strides: number, printOf: (stride: number) => Footprint, stat
   const leaving = rolled(from, PHASE.toeOff + (phase - PHASE.toeOff) * (1 - share) ** 3, statureM);
   const climbM = Math.max(0, se3.applyInverse(from.T_world_print, to.T_world_print.t)[2]);
   const wait = CLIMB.wait * Math.min(1, climbM / CLIMB.stairM);
-  const onward = smoothStep((share - wait) / (1 - wait));
+  const onward = smoothStep((share - wait) / (1 - wait - to.descent * (1 - DESCENT.doneBy)));
   const { R, t } = se3.interpolate(leaving, rolled(to, 0, statureM), onward);
   const earlyM = climbM * (smoothStep(share / CLIMB.doneBy) - onward);
+  const dropM = to.descent * (from.T_world_print.t[2] - to.T_world_print.t[2]);
+  const lateM = dropM * (onward - smoothStep((share - DESCENT.wait) / (1 - DESCENT.wait)));
   const liftM = SWING_LIFT * statureM * Math.sqrt(from.departure) * Math.sin(Math.PI * share) ** 2;
-  return { R, t: vec3.addScaled(t, vec3.UNIT_Z, earlyM + liftM) };
+  return { R, t: vec3.addScaled(t, vec3.UNIT_Z, earlyM + lateM + liftM) };
 }
 
 /** `swing` is 1 when the arm is furthest back. */
@@ -136,8 +145,9 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
   const [statureM, legs] = [shape[0], legsOf(shape)];
   const legM = legs.thighM + legs.shankM;
   const strideM = STRIDE.legLengths * legM;
-  const { periodS = STRIDE.periodS, placeM = (step) => (step / 2 + PHASE.midStance) * strideM } = options;
+  const { periodS = STRIDE.periodS, listRad = 0, placeM = (step) => (step / 2 + PHASE.midStance) * strideM } = options;
   const vigourOf = (step: number): number => clamp((placeM(step) - placeM(step - 2)) / strideM, 0, 1);
+  const heightM = (step: number): number => route(placeM(step)).t[2];
   /** A quantity of the footprints, as it stands under the pelvis. */
   const underPelvis = (valueAt: (step: number) => number, strides: number): number =>
     spline(valueAt, 2 * (strides - PHASE.midStance));
@@ -153,6 +163,7 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
         T_world_print: se3.compose(route(placeM(2 * stride + side)), T_route_print),
         arrival: vigourOf(2 * stride + side),
         departure: vigourOf(2 * stride + side + 2),
+        descent: clamp((heightM(2 * stride + side - 2) - heightM(2 * stride + side)) / CLIMB.stairM, 0, 1),
       });
       return anklePose(strides - side / 2, printOf, statureM);
     });
@@ -167,14 +178,17 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
     const { R, t } = route(underPelvis(placeM, strides));
     const T_world_upright: Pose = {
       R: so3.exp([0, 0, Math.atan2(R[3], R[0])]),
-      t: [t[0], t[1], underPelvis((step) => route(placeM(step)).t[2], strides)],
+      t: [t[0], t[1], underPelvis(heightM, strides)],
     };
     const swayM = PELVIS.sway * statureM * (vigour * Math.cos(fromMidStance) + idling);
+    const rollRad = listRad * vigour * Math.cos(TURN * (strides - PHASE.greatestList));
     const T_world_pelvis = se3.compose(T_world_upright, {
-      R: so3.exp([0, 0, -PELVIS.twistRad * swing]),
+      R: so3.exp([rollRad, 0, -PELVIS.twistRad * swing]),
       t: [0, swayM, ANKLE_HEIGHT * statureM + hipM - legs.hips[0][2]],
     });
-    return { T_world_pelvis, posture: upperBody(swing), shape };
+    const posture = upperBody(swing);
+    posture[freedomIndex("spine1", "x")] = -rollRad;
+    return { T_world_pelvis, posture, shape };
   };
 
   /** How far the pelvis must come down for both ankles to be in reach. */

@@ -42,6 +42,25 @@ export function stairs(foot: Vec3, { steps, riseM, treadM, landingM, widthM }: F
   return { boxes, route: (distanceM) => ({ R: mat3.IDENTITY, t: vec3.add(foot, [distanceM, 0, heightM(distanceM)]) }) };
 }
 
+/** A flight up, its landing, and the same flight down. */
+export function footbridge(foot: Vec3, flight: Flight, seed: number): Terrain {
+  const { boxes, route } = stairs(foot, flight, seed);
+  const lengthM = 2 * (flight.steps - 1) * flight.treadM + flight.landingM;
+  const mirrored = ([x, y, z]: Vec3): Vec3 => [2 * foot[0] + lengthM - x, y, z];
+  const descent = stairs(foot, flight, seed + flight.steps)
+    .boxes.slice(0, -1)
+    .map(({ low, high, paints }) => ({
+      low: mirrored([high[0], low[1], low[2]]),
+      high: mirrored([low[0], high[1], high[2]]),
+      paints,
+    }));
+  return {
+    boxes: [...boxes, ...descent],
+    route: (distanceM) =>
+      distanceM < lengthM / 2 ? route(distanceM) : { R: mat3.IDENTITY, t: mirrored(route(lengthM - distanceM).t) },
+  };
+}
+
 /** A wedge: the part of a tilted box that stands above the floor. */
 export function ramp(foot: Vec3, lengthM: number, widthM: number, slopeRad: number, seed: number): Terrain {
   const [R, gradient] = [so3.exp([0, -slopeRad, 0]), Math.tan(slopeRad)];

@@ -8,6 +8,8 @@ export interface Ray {
   readonly direction: Float64Array;
   pixel: number;
   distanceM: number;
+  /** Of the box that it has met, in the order of a box's paints. */
+  face: number;
   /** Whether it has met a face of the room that looks up. */
   isOnGround: boolean;
   readonly colour: Float64Array;
@@ -23,6 +25,12 @@ export interface Cone {
   readonly apex: Vec3;
   readonly axis: Vec3;
   readonly halfAngleRad: number;
+}
+
+export function rayFrom(origin: Vec3): Ray {
+  const [direction, colour] = [new Float64Array(3), new Float64Array(3)];
+  const distanceM = Number.POSITIVE_INFINITY;
+  return { origin: Float64Array.from(origin), direction, colour, pixel: 0, distanceM, face: 0, isOnGround: false };
 }
 
 export function coneMeets({ apex, axis, halfAngleRad }: Cone, { centre, radiusM }: Sphere): boolean {

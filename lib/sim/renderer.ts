@@ -5,8 +5,9 @@ import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import { outfitOf } from "./figure.ts";
 import { FigureTracer } from "./figure-tracer.ts";
+import { blurred, type Patch } from "./motion-blur.ts";
 import type { PosedPart } from "./posed-part.ts";
-import type { Ray } from "./ray.ts";
+import { type Ray, rayFrom } from "./ray.ts";
 import { RoomTracer, type TracedBox } from "./room-tracer.ts";
 import type { Room, Shot } from "./scene.ts";
 
@@ -27,6 +28,7 @@ export interface Exposure {
 
 /** Some neighbouring rays in the optical frame, and the cone that holds them. */
 interface Tile {
+  readonly area: Omit<Patch, "point">;
   readonly pixels: Uint32Array;
   readonly bearings: Float32Array;
   readonly axis: Vec3;
@@ -43,8 +45,9 @@ interface TileContents {
 function tileAt(camera: Camera, left: number, top: number): Tile | undefined {
   const { width, height } = camera.intrinsics;
   const [pixels, bearings]: [number[], Vec3[]] = [[], []];
-  for (let row = top; row < Math.min(height, top + TILE_PX); row++)
-    for (let column = left; column < Math.min(width, left + TILE_PX); column++)
+  const area = { left, top, right: Math.min(width, left + TILE_PX), bottom: Math.min(height, top + TILE_PX) };
+  for (let row = top; row < area.bottom; row++)
+    for (let column = left; column < area.right; column++)
       for (const [across, down] of SAMPLES_PX) {
         const bearing = camera.bearing(column + across, row + down);
         const back = camera.project(bearing);
@@ -57,36 +60,35 @@ function tileAt(camera: Camera, left: number, top: number): Tile | undefined {
   const halfAngleRad = Math.max(...bearings.map((bearing) => vec3.angleBetween(axis, bearing)));
   const packed = new Float32Array(3 * bearings.length);
   for (let sample = 0; sample < bearings.length; sample++) packed.set(bearings[sample], 3 * sample);
-  return { pixels: new Uint32Array(pixels), bearings: packed, axis, halfAngleRad };
+  return { area, pixels: new Uint32Array(pixels), bearings: packed, axis, halfAngleRad };
 }
 
 export class Renderer {
-  private readonly intrinsics: Intrinsics;
+  private readonly camera: Camera;
   private readonly room: RoomTracer;
   private readonly tiles: Tile[] = [];
 
   constructor(room: Room, intrinsics: Intrinsics) {
-    this.intrinsics = intrinsics;
+    this.camera = new Camera(intrinsics);
     this.room = new RoomTracer(room);
-    const camera = new Camera(intrinsics);
     for (let top = 0; top < intrinsics.height; top += TILE_PX)
       for (let left = 0; left < intrinsics.width; left += TILE_PX) {
-        const tile = tileAt(camera, left, top);
+        const tile = tileAt(this.camera, left, top);
         if (tile) this.tiles.push(tile);
       }
   }
 
-  /** The shutter is global and instantaneous. */
-  render({ T_world_camera, people }: Shot): Exposure {
+  /** The shutter is global. */
+  render({ T_world_camera, people, wearerId, shutter, lighting = 1 }: Shot): Exposure {
     if (!this.room.holds(T_world_camera.t))
       throw new RangeError(
         `the camera at (${T_world_camera.t.join(", ")}) is outside the room or inside its furniture`,
       );
-    const { width, height } = this.intrinsics;
+    const { width, height } = this.camera.intrinsics;
     const light = new Float32Array(3 * width * height);
-    const figures = people.map(({ id, state }) => new FigureTracer(state, outfitOf(id)));
-    const [origin, direction, colour] = [Float64Array.from(T_world_camera.t), new Float64Array(3), new Float64Array(3)];
-    const ray: Ray = { origin, direction, colour, pixel: 0, distanceM: Number.POSITIVE_INFINITY, isOnGround: false };
+    if (lighting === 0) return { width, height, light };
+    const figures = people.map(({ id, state }) => new FigureTracer(state, outfitOf(id), id === wearerId));
+    const [ray, patches]: [Ray, Patch[]] = [rayFrom(T_world_camera.t), []];
     const R = Float64Array.from(T_world_camera.R);
     for (const tile of this.tiles) {
       const cone = {
@@ -96,8 +98,10 @@ export class Renderer {
       };
       const parts = figures.map((figure) => figure.partsIn(cone));
       this.renderTile(tile, R, { furniture: this.room.furnitureIn(cone), figures, parts }, ray, light);
+      if (shutter) patches.push({ ...tile.area, point: vec3.addScaled(cone.apex, cone.axis, ray.distanceM) });
     }
-    return { width, height, light };
+    if (lighting !== 1) for (let at = 0; at < light.length; at++) light[at] *= lighting;
+    return { width, height, light: shutter ? blurred(light, this.camera, shutter, patches) : light };
   }
 
   private renderTile(

@@ -7,7 +7,7 @@ import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import { brightness } from "./light.ts";
 import type { Paint } from "./paints.ts";
-import type { Cone, Ray, Sphere } from "./ray.ts";
+import { type Cone, type Ray, rayFrom, type Sphere } from "./ray.ts";
 import type { Box, Room } from "./scene.ts";
 import { Texture } from "./texture.ts";
 
@@ -111,8 +111,30 @@ export class RoomTracer {
     return this.furniture.filter((box) => coneMayMeet(cone, box));
   }
 
-  /** Sets the ray's distance and colour: it leaves the shell unless it enters one of `furniture` first. */
+  /** To the first surface from a point in the open, along a direction of unit length. */
+  distanceAlong(origin: Vec3, direction: Vec3): number {
+    const ray = rayFrom(origin);
+    ray.direction.set(direction);
+    this.meet(ray, this.furniture);
+    return ray.distanceM;
+  }
+
+  /** Sets the ray's distance and colour. */
   trace(ray: Ray, furniture: readonly TracedBox[]): void {
+    const box = this.meet(ray, furniture);
+    const { face, distanceM } = ray;
+    const origin = box.T_world_box ? box.origin : ray.origin;
+    const direction = box.T_world_box ? box.direction : ray.direction;
+    const uAxis = U_AXIS[face >> 1];
+    const vAxis = V_AXIS[face >> 1];
+    const u = origin[uAxis] + distanceM * direction[uAxis] - box.low[uAxis];
+    const v = origin[vAxis] + distanceM * direction[vAxis] - box.low[vAxis];
+    (box.textures[face] ?? this.bake(box, face)).sampleInto(u, v, ray.colour);
+    ray.isOnGround = face === (box === this.shell ? GROUND_FACE.shell : GROUND_FACE.furniture);
+  }
+
+  /** Sets the ray's distance and face, and returns the box: it leaves the shell unless it enters furniture first. */
+  private meet(ray: Ray, furniture: readonly TracedBox[]): TracedBox {
     let box = this.shell;
     let face = 0;
     let nearestM = Number.POSITIVE_INFINITY;
@@ -147,15 +169,9 @@ export class RoomTracer {
       face = entryFace;
       nearestM = entryM;
     }
-    const origin = box.T_world_box ? box.origin : ray.origin;
-    const direction = box.T_world_box ? box.direction : ray.direction;
-    const uAxis = U_AXIS[face >> 1];
-    const vAxis = V_AXIS[face >> 1];
-    const u = origin[uAxis] + nearestM * direction[uAxis] - box.low[uAxis];
-    const v = origin[vAxis] + nearestM * direction[vAxis] - box.low[vAxis];
-    (box.textures[face] ?? this.bake(box, face)).sampleInto(u, v, ray.colour);
     ray.distanceM = nearestM;
-    ray.isOnGround = face === (box === this.shell ? GROUND_FACE.shell : GROUND_FACE.furniture);
+    ray.face = face;
+    return box;
   }
 
   private bake(box: TracedBox, face: number): Texture {
