@@ -9,14 +9,13 @@ import { writeSummary } from "../lib/formats/results/summary.ts";
 import { summaryFacts } from "../lib/formats/results/summary-facts.ts";
 import { writeVehiclesCsv } from "../lib/formats/results/vehicles-csv.ts";
 import { loadBodyModel } from "../lib/formats/smpl-file.ts";
-import { optional } from "../lib/graph/inputs.ts";
+import { all, optional } from "../lib/graph/inputs.ts";
 import { defineNode } from "../lib/graph/node.ts";
 import { flag, REQUIRED, text } from "../lib/graph/parameters.ts";
 import { bodySamplesOf } from "./export/body-samples.ts";
 import { RunLog } from "./export/run-log.ts";
 import { summarise } from "./export/summarise.ts";
-import { cameraOf } from "./messages/slam.ts";
-import { fromCameraPose, fromPointCloud } from "./messages/world.ts";
+import { fromCameraPose } from "./messages/world.ts";
 import * as topics from "./topics.ts";
 
 export const exporter = defineNode({
@@ -31,12 +30,18 @@ export const exporter = defineNode({
     info: optional(topics.cameraInfo),
     picture: optional(topics.compressedImage),
     seen: optional(topics.seenBodies),
-    pose: optional(topics.cameraPose),
-    bodies: optional(topics.bodies),
+    suit: all(topics.suit),
+    poses: all(topics.cameraPose),
+    bodies: all(topics.bodies),
+    corrected: all(topics.correctedBodies),
+    contacts: all(topics.contacts),
+    calibration: optional(topics.wearerCalibration),
     scale: optional(topics.mapScale),
     path: optional(topics.path),
     points: optional(topics.mapPoints),
+    mesh: optional(topics.mapMesh),
     result: optional(topics.result),
+    correctedResult: optional(topics.correctedResult),
   },
   create: ({ params: { out, rig, causal, bodyModel: bodyModelFile }, warn, isLive, graph }) => {
     const bodyModel = loadBodyModel(bodyModelFile);
@@ -46,11 +51,11 @@ export const exporter = defineNode({
       step: (heard, stampNs) => log.add(heard, stampNs),
       async finish(statistics) {
         // A run that never saw a frame must not replace an earlier run's results.
-        if (!log.latest.info) return;
+        if (log.isEmpty) return;
         const estimate = log.estimate(causal);
         const cameraPath = flatMapped(estimate.poses, (pose) => [fromCameraPose(pose)]);
         const people = flatMapped(estimate.people, bodySamplesOf);
-        const map = fromPointCloud(log.latest.points ?? { data: new Uint8Array() });
+        const { map, intrinsics } = log;
         const { summary, caveats } = summarise(
           rig,
           log,
@@ -66,12 +71,12 @@ export const exporter = defineNode({
         writeMapPly(join(out, "map.ply"), map);
         writeSummary(join(out, "summary.json"), summary);
         writeReport(join(out, "report.html"), {
-          title: `${rig}: ${basename(summary.inputs.video ?? summary.inputs.bag ?? out)}`,
+          title: `${rig}: ${basename(summary.inputs.video ?? summary.inputs.bag ?? summary.inputs.imu ?? out)}`,
           isMetric: summary.scale.metric,
           facts: summaryFacts(summary),
           secondsByNode: summary.seconds_by_node,
           warnings: summary.warnings,
-          intrinsics: cameraOf(log.latest.result?.camera ?? log.latest.info)[0].intrinsics,
+          intrinsics,
           keypoints: log.keypoints,
           frames: log.frames,
           cameraPath,

@@ -1,30 +1,29 @@
 /** Tells what a run did, and what its results can be trusted for. */
 import { packageVersion } from "../../lib/base/paths.ts";
-import { formatStamp } from "../../lib/base/time.ts";
+import { isMesh, type RunMap } from "../../lib/formats/results/map-ply.ts";
 import {
+  type DenseMapSummary,
   type MapEntry,
   type ScaleSummary,
   type Span,
   SUMMARY_FORMAT_VERSION,
   type Summary,
 } from "../../lib/formats/results/summary.ts";
+import * as vec3 from "../../lib/geometry/vec3.ts";
 import type { GraphNode } from "../../lib/graph/running-graph.ts";
-import { nanosecondsOf, stampOf } from "../../lib/graph/stamps.ts";
+import { stampOf } from "../../lib/graph/stamps.ts";
 import type { RunStatistics } from "../../lib/graph/statistics.ts";
-import type { Time } from "../../msgs/generated/builtin_interfaces.ts";
 import type { MapScale, MapSummary } from "../../msgs/generated/kinegraph_msgs.ts";
 import { cameraOf } from "../messages/slam.ts";
+import { caveatsOf } from "./caveats.ts";
 import { liveSummary, otherDrops } from "./live-summary.ts";
+import { physicsSummary } from "./physics-summary.ts";
 import type { Estimate, RunLog } from "./run-log.ts";
+import { rounded, secondsAt, secondsOf } from "./summary-numbers.ts";
+import { wearerSummary } from "./wearer-summary.ts";
 
 /** The parameters that name a recording or its calibration. */
 const INPUT_PARAMETERS = ["video", "bag", "imu", "times", "calib"];
-/** A warning lists this many stretches. `summary.json` has them all. */
-const MAX_LISTED_SPANS = 5;
-
-const secondsOf = (stampNs: bigint): number => Number(formatStamp(stampNs));
-const secondsAt = (stamp: Time): number => secondsOf(nanosecondsOf(stamp));
-const rounded = (value: number): number => Number(value.toPrecision(4));
 
 function scaleSummary(scale: MapScale | undefined): ScaleSummary {
   if (!scale?.is_metric) return { metric: false, sources: [], relative_sigma: null };
@@ -45,8 +44,10 @@ function mapEntry(map: MapSummary): MapEntry {
   };
 }
 
-function lostSpans(frameStampsNs: readonly bigint[], { poses }: RunLog): Span[] {
-  const tracked = new Set(Array.from(poses, ({ header }) => stampOf(header)));
+/** The causal estimate leaves out frames that were tracked, and the refined one may place frames that were not. */
+function lostSpans(frameStampsNs: readonly bigint[], log: RunLog, estimate: Estimate): Span[] {
+  const tracked = new Set<bigint>();
+  for (const poses of [log.poses, estimate.poses]) for (const { header } of poses) tracked.add(stampOf(header));
   const spans: { from_s: number; to_s: number }[] = [];
   for (const [at, stampNs] of frameStampsNs.entries()) {
     if (tracked.has(stampNs)) continue;
@@ -75,23 +76,16 @@ export function peopleOf({ people }: Estimate): Summary["people"] {
   return [...tracks.values()];
 }
 
-function listSpans(spans: readonly Span[]): string {
-  const listed = spans
-    .slice(0, MAX_LISTED_SPANS)
-    .map(({ from_s, to_s }) => `${from_s.toFixed(2)} to ${to_s.toFixed(2)} s`);
-  return listed.join(", ") + (spans.length > MAX_LISTED_SPANS ? ` and ${spans.length - MAX_LISTED_SPANS} more` : "");
-}
-
-function caveats(maps: readonly MapEntry[], lost: readonly Span[]): string[] {
-  const unscaled = maps.filter(({ scale }) => !scale.metric);
-  const where = unscaled.length < maps.length ? ` from ${listSpans(unscaled)}` : "";
-  return [
-    lost.length > 0 && `The camera was not tracked from ${listSpans(lost)}. Those frames are left out.`,
-    maps.length > 1 &&
-      `Tracking started afresh in ${listSpans(maps.slice(1))}. Each such map begins where the last one ended, which is a guess.`,
-    unscaled.length > 0 &&
-      `The path has no metric scale${where}: nobody's feet were seen for long enough to measure it.`,
-  ].filter((text) => text !== false);
+function denseMapSummary(map: RunMap): DenseMapSummary | undefined {
+  if (!isMesh(map)) return undefined;
+  const { positions, triangles } = map;
+  let areaM2 = 0;
+  for (let corner = 0; corner < triangles.length; corner += 3) {
+    const a = vec3.at(positions, triangles[corner]);
+    const [b, c] = [vec3.at(positions, triangles[corner + 1]), vec3.at(positions, triangles[corner + 2])];
+    areaM2 += vec3.norm(vec3.cross(vec3.sub(b, a), vec3.sub(c, a))) / 2;
+  }
+  return { vertices: positions.length / 3, triangles: triangles.length / 3, area_m2: rounded(areaM2) };
 }
 
 function outcomeOf(statistics: RunStatistics): Summary["outcome"] {
@@ -123,13 +117,16 @@ export function summarise(
   statistics: RunStatistics,
   liveGraph?: readonly GraphNode[],
 ): { summary: Summary; caveats: string[] } {
-  const { result, points, scale } = log.latest;
+  const { info, result, points } = log.latest;
   const duration = ({ start, end }: MapSummary): number => secondsAt(end) - secondsAt(start);
   const main = result?.maps.toSorted((a, b) => duration(b) - duration(a)).at(0);
-  const frameStampsNs = [...log.frameStampsNs];
-  const [maps, lost, people] = [result?.maps.map(mapEntry) ?? [], lostSpans(frameStampsNs, log), peopleOf(estimate)];
+  const frameStampsNs = log.frameStampsNs(estimate);
+  const scale = scaleSummary(main?.scale ?? log.latest.scale);
+  const [camera, wearer] = [cameraSummary(log, main), wearerSummary(log, scale.sources)];
+  const [maps, lost] = [result?.maps.map(mapEntry) ?? [], info ? lostSpans(frameStampsNs, log, estimate) : []];
+  const [people, physics, denseMap] = [peopleOf(estimate), physicsSummary(estimate), denseMapSummary(log.map)];
   const nodes = Object.entries(statistics);
-  const own = caveats(maps, lost);
+  const own = caveatsOf({ camera, maps, lost, wearer });
   const summary: Summary = {
     format_version: SUMMARY_FORMAT_VERSION,
     kinegraph_version: packageVersion(),
@@ -141,8 +138,8 @@ export function summarise(
         INPUT_PARAMETERS.flatMap((name) => (typeof parameters[name] === "string" ? [[name, parameters[name]]] : [])),
       ),
     ),
-    scale: scaleSummary(main?.scale ?? scale),
-    camera: cameraSummary(log, main),
+    scale,
+    camera,
     counts: {
       frames: frameStampsNs.length,
       camera_poses: Array.from(estimate.poses, () => 0).length,
@@ -153,6 +150,9 @@ export function summarise(
     people,
     maps,
     lost,
+    ...(wearer && { wearer }),
+    ...(denseMap && { dense_map: denseMap }),
+    ...(physics.length > 0 && { physics }),
     warnings: [
       ...nodes.flatMap(([, { failure, warnings }]) => [...(failure ? [failure] : []), ...warnings]),
       ...otherDrops(statistics, liveGraph ?? []),
@@ -161,6 +161,9 @@ export function summarise(
     ...(liveGraph && { live: liveSummary(statistics, liveGraph) }),
     seconds_by_node: Object.fromEntries(
       nodes.map(([name, { createMs, stepMs, finishMs }]) => [name, Math.round(createMs + stepMs + finishMs) / 1000]),
+    ),
+    status_by_node: Object.fromEntries(
+      nodes.flatMap(([name, { status }]) => (Object.keys(status).length > 0 ? [[name, status]] : [])),
     ),
     parameters: Object.fromEntries(nodes.map(([name, { parameters }]) => [name, parameters])),
   };

@@ -98,6 +98,16 @@ test("map.ply gives back its points, and says when it is cut short", () => {
   expect(() => readMapPly(path)).toThrow(/expected 2 points, found 1/);
 });
 
+test("map.ply gives back a mesh, and refuses a triangle without its vertex", () => {
+  const cloud = { positions: Float32Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0), colours: new Uint8Array(9).fill(7) };
+  const mesh = { ...cloud, triangles: Uint32Array.of(0, 1, 2, 2, 1, 0) };
+  writeMapPly(path, mesh);
+  expect(readMapPly(path)).toEqual(mesh);
+  truncateSync(path, readFileSync(path).length - 1);
+  expect(() => readMapPly(path)).toThrow(/expected 2 faces, found 1/);
+  expect(() => writeMapPly(path, { ...cloud, triangles: Uint32Array.of(0, 1, 3) })).toThrow(RangeError);
+});
+
 describe("the output folder", () => {
   test("keeps the old result and the user's files when a write fails half way", () => {
     const out = join(folder, "a", "b");

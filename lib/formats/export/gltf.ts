@@ -2,12 +2,13 @@
 import { ColorUtils, Primitive } from "@gltf-transform/core";
 import { formatStamp } from "../../base/time.ts";
 import type { BodyModel } from "../../body/surface/body-model.ts";
-import { Camera } from "../../geometry/camera.ts";
+import { Camera, type Intrinsics } from "../../geometry/camera.ts";
 import type { Mat3 } from "../../geometry/mat3.ts";
 import * as mat3 from "../../geometry/mat3.ts";
 import * as so3 from "../../geometry/so3.ts";
 import * as vec3 from "../../geometry/vec3.ts";
-import type { PointCloud } from "../results/map-ply.ts";
+import type { CameraSample } from "../results/camera-tum.ts";
+import { isMesh, type RunMap } from "../results/map-ply.ts";
 import { R_zUp_yUp, toYUp, triplesToYUp } from "../y-up.ts";
 import { addPerson } from "./gltf-person.ts";
 import { GltfScene, quaternionKeys } from "./gltf-scene.ts";
@@ -19,7 +20,12 @@ const R_optical_gltf: Mat3 = [1, 0, 0, 0, -1, 0, 0, 0, -1];
 const CLIP_M = { near: 0.05, far: 1000 };
 
 /** glTF knows only centred pinholes, so this has the true camera's pose and focal length but not its distortion. */
-function addCamera(gltf: GltfScene, { cameraPath, intrinsics }: RecordedRun, timeline: Timeline): void {
+function addCamera(
+  gltf: GltfScene,
+  cameraPath: readonly CameraSample[],
+  intrinsics: Intrinsics,
+  timeline: Timeline,
+): void {
   const { width, height } = intrinsics;
   const lens = gltf.document
     .createCamera("camera")
@@ -43,25 +49,31 @@ function addCamera(gltf: GltfScene, { cameraPath, intrinsics }: RecordedRun, tim
   gltf.animate(node, "rotation", times, quaternionKeys(rotations));
 }
 
-function addMap(gltf: GltfScene, { positions, colours }: PointCloud): void {
+function addMap(gltf: GltfScene, map: RunMap): void {
+  const { positions, colours } = map;
   const linear = new Float32Array(colours.length);
   for (let point = 0; 3 * point < colours.length; point++) {
     const srgb = [...vec3.scale(vec3.at(colours, point), 1 / 255)];
     linear.set(ColorUtils.convertSRGBToLinear(srgb, srgb), 3 * point);
   }
-  const points = gltf.document
+  const primitive = gltf.document
     .createPrimitive()
-    .setMode(Primitive.Mode.POINTS)
+    .setMode(isMesh(map) ? Primitive.Mode.TRIANGLES : Primitive.Mode.POINTS)
     .setAttribute("POSITION", gltf.accessor("VEC3", triplesToYUp(positions)))
     .setAttribute("COLOR_0", gltf.accessor("VEC3", linear));
-  gltf.scene.addChild(gltf.document.createNode("map").setMesh(gltf.document.createMesh("map").addPrimitive(points)));
+  // glTF's default material is a metal. This one is matt and has one side, so a room is seen into from outside.
+  if (isMesh(map))
+    primitive
+      .setIndices(gltf.accessor("SCALAR", map.triangles))
+      .setMaterial(gltf.document.createMaterial("map").setMetallicFactor(0));
+  gltf.scene.addChild(gltf.document.createNode("map").setMesh(gltf.document.createMesh("map").addPrimitive(primitive)));
 }
 
 export async function gltfFiles(run: RecordedRun, timeline: Timeline, bodyModel: BodyModel): Promise<ExportFile[]> {
   const gltf = new GltfScene();
   gltf.scene.setExtras({ start_s: formatStamp(timeline.startNs), metric: run.isMetric });
   for (const samples of run.people) addPerson(gltf, samples, timeline, bodyModel);
-  if (run.cameraPath.length > 0) addCamera(gltf, run, timeline);
+  if (run.intrinsics && run.cameraPath.length > 0) addCamera(gltf, run.cameraPath, run.intrinsics, timeline);
   if (run.map.positions.length > 0) addMap(gltf, run.map);
   return [{ name: "scene.glb", content: await gltf.encode() }];
 }

@@ -106,7 +106,7 @@ export function packReplay(data: ReportData): Replay {
     intrinsics,
     start: formatStamp(stampsNs[0] ?? 0n),
     instants: stampsNs.filter((stampNs) => chosen.has(stampNs)).map(instantAt),
-    gaps: findGaps(stampsNs, (stampNs) => tracked.has(stampNs)),
+    gaps: intrinsics ? findGaps(stampsNs, (stampNs) => tracked.has(stampNs)) : [],
     surfaces,
     map: packMap(data.map),
   };

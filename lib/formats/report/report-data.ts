@@ -20,7 +20,7 @@ export interface SeenKeypoints {
  * than once.
  */
 export interface ReportData extends ReportNotes {
-  /** Absent when the run ended before its first frame. */
+  /** Absent without a camera. */
   readonly intrinsics?: Intrinsics;
   readonly cameraPath: Iterable<CameraSample>;
   readonly people: Iterable<BodySample>;

@@ -1,4 +1,6 @@
 /** summary.json. docs/outputs.md describes every key. */
+import type { Quaternion } from "../../geometry/so3.ts";
+import type { Vec3 } from "../../geometry/vec3.ts";
 import { writeAtomically } from "./output-folder.ts";
 
 export const SUMMARY_FORMAT_VERSION = 1;
@@ -42,6 +44,47 @@ export interface CameraSummary {
   readonly focal_relative_sigma: number | null;
 }
 
+export interface Quantity<Value = number> {
+  readonly value: Value;
+  /** One standard deviation, in the value's unit, or in radians for a rotation. Null if there is none to give. */
+  readonly sigma: number | null;
+  readonly origin: "given" | "estimated" | "assumed";
+}
+
+export interface WearerSummary {
+  /** On the IMUs' clock, as are the spans of `bridged`. */
+  readonly imus: (Span & { readonly frames: number }) | null;
+  /** The sensors that fell silent, and whose readings were made up. */
+  readonly bridged: readonly { readonly sensor: string; readonly seconds: number; readonly spans: readonly Span[] }[];
+  readonly stature_m: Quantity | null;
+  /** What the video shows at t, the IMUs stamp t plus this. Null without a camera, as is `mount`. */
+  readonly imu_lag_s: Quantity | null;
+  /** The optical frame in the head joint's. */
+  readonly mount: { readonly position_m: Quantity<Vec3>; readonly rotation: Quantity<Quaternion> } | null;
+  /** When each map was tied to the body. */
+  readonly initialisations_s: readonly number[];
+  /** When the IMUs alone carried the pose. */
+  readonly blind: readonly Span[];
+}
+
+export interface DenseMapSummary {
+  readonly vertices: number;
+  readonly triangles: number;
+  readonly area_m2: number;
+}
+
+export interface PhysicsEntry {
+  readonly id: number;
+  readonly corrected_frames: number;
+  /** Those of them in which the ground pushed. */
+  readonly supported_frames: number;
+  /** The model's, which is not measured. Null if the ground never pushed. */
+  readonly weight_n: number | null;
+  /** The ground's upward force over the weight. Its mean is 1 if the ground alone explains the motion. */
+  readonly mean_support: number;
+  readonly peak_support: number;
+}
+
 export interface LiveSummary {
   /** The stamps that each node left out to keep up with the clock. */
   readonly dropped_by_node: Readonly<Record<string, number>>;
@@ -64,10 +107,18 @@ export interface Summary {
   readonly people: readonly PersonEntry[];
   readonly maps: readonly MapEntry[];
   readonly lost: readonly Span[];
+  /** Only if someone wore IMUs. */
+  readonly wearer?: WearerSummary;
+  /** Only if `map.ply` is a mesh. */
+  readonly dense_map?: DenseMapSummary;
+  /** Only if the physics corrected someone. */
+  readonly physics?: readonly PhysicsEntry[];
   readonly warnings: readonly string[];
   /** Only for a live run. */
   readonly live?: LiveSummary;
   readonly seconds_by_node: Readonly<Record<string, number>>;
+  /** The last values that each node put on `/diagnostics`. */
+  readonly status_by_node: Readonly<Record<string, Readonly<Record<string, string | number | boolean>>>>;
   readonly parameters: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 }
 

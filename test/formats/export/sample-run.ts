@@ -86,7 +86,7 @@ export async function writeRun(out: string, { causal = false, timesS = STEADY_S,
       const topic = TOPICS[key as keyof typeof TOPICS];
       await bag.write({ ...topic, name: `/${topic.name}` } as never, message, stampNs);
     }
-    await node.step(heard as Heard as never, stampNs);
+    await node.step({ ...heard, bodies: [bodies], poses: [heard.pose] } as Heard as never, stampNs);
   }
   await node.finish?.({}, {});
   await bag.close();
