@@ -5,6 +5,7 @@ import type { Pose } from "../geometry/se3.ts";
 import * as sim3 from "../geometry/sim3.ts";
 import * as so3 from "../geometry/so3.ts";
 import { closestRotation } from "../geometry/svd.ts";
+import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { Figures } from "./figures.ts";
 import { nearestInTime, SAME_TIME_S } from "./timeline.ts";
@@ -20,6 +21,8 @@ export interface CameraScore {
   /** Its rotation comes from the cameras' orientations, and its offset from their mean positions. */
   readonly T_truth_output: Pose;
   readonly travels: boolean;
+  /** The true positions at the stamps that the two paths share. */
+  readonly walked: readonly Vec3[];
 }
 
 /** What needs no truth. */
@@ -66,5 +69,5 @@ export function scoreCamera(
   }
   if (truthIsLevel) figures.gravity_error_deg = DEGREES * Math.acos(clamp(R[8], -1, 1));
   const t = vec3.sub(vec3.centroid(real), mat3.apply(R, vec3.centroid(found)));
-  return { figures, T_truth_output: { R, t }, travels };
+  return { figures, T_truth_output: { R, t }, travels, walked: real };
 }

@@ -5,6 +5,7 @@ import * as vec3 from "../geometry/vec3.ts";
 import type { CameraScore } from "./camera.ts";
 import { scoreFeet } from "./feet.ts";
 import type { Figures } from "./figures.ts";
+import { alignLevel } from "./level-alignment.ts";
 import { jointErrors, type Match, matchBodies } from "./matching.ts";
 import { BONES, centreOf, type ScoredFrame } from "./scored-body.ts";
 
@@ -31,11 +32,30 @@ function correctBones(match: Match): number {
   return BONES.filter(([from, to]) => errors[from] + errors[to] <= vec3.distance(joints[from], joints[to])).length;
 }
 
+/**
+ * The level alignment of the people themselves. They are paired under `T_truth_output`. Without it they are paired by
+ * time alone, which needs one person on each side.
+ */
+export function alignPeople(
+  truth: readonly ScoredFrame[],
+  estimate: readonly ScoredFrame[],
+  T_truth_output?: se3.Pose,
+): se3.Pose | undefined {
+  if (!T_truth_output && [...truth, ...estimate].some(({ bodies }) => bodies.length > 1)) return undefined;
+  const T = T_truth_output ?? se3.IDENTITY;
+  const matches = matchBodies(truth, estimate, T, T_truth_output ? GATE_M.seeking : Number.POSITIVE_INFINITY);
+  if (matches.length === 0) return undefined;
+  return alignLevel(
+    matches.flatMap(({ found }) => found.joints.map((joint) => se3.applyInverse(T, joint))),
+    matches.flatMap(({ real }) => real.joints),
+  );
+}
+
 /** Without a camera score the two worlds are taken to be one. A travelling camera shares the offset with the people. */
 export function scorePeople(
   truth: readonly ScoredFrame[],
   estimate: readonly ScoredFrame[],
-  camera?: CameraScore,
+  camera?: Pick<CameraScore, "T_truth_output" | "travels">,
 ): Figures {
   const [realCount, foundCount] = [truth, estimate].map((frames) => sum(frames.map(({ bodies }) => bodies.length)));
   if (realCount === 0) return {};
