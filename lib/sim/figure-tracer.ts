@@ -61,7 +61,9 @@ export class FigureTracer {
   /** The parts that a ray of the cone may meet, and those whose blend or crease it may see. */
   partsIn(cone: Cone): PosedPart[] {
     if (!coneMeets(cone, this.bounds)) return [];
-    const [apex, axis] = [Float64Array.from(cone.apex), Float64Array.from(cone.axis)];
+    const { point: apex, probe: axis } = this;
+    apex.set(cone.apex);
+    axis.set(cone.axis);
     const spreadM = (vec3.distance(cone.apex, this.bounds.centre) + this.bounds.radiusM) * cone.halfAngleRad;
     if (!this.parts.some((part) => part.isNearLine(apex, axis, spreadM + BLEND_M))) return [];
     return this.parts.filter((part) => part.isNearLine(apex, axis, spreadM + 2 * CREASE_PROBE_M));

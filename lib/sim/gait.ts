@@ -28,8 +28,8 @@ export interface WalkOptions {
    * right foot's before it. A foot whose place does not change stays planted. Steps are of the natural length otherwise.
    */
   readonly placeM?: (step: number) => number;
-  /** How far the pelvis rolls down on the side of the swinging leg. None, unless given. */
-  readonly listRad?: number;
+  /** Adds what cameras barely see and IMUs feel: the pelvis lists and surges, it dips gently, and no knee locks. */
+  readonly isSupple?: boolean;
 }
 
 /** The points of the sole that a foot rolls over, in the ankle's frame. */
@@ -54,10 +54,13 @@ const DESCENT = { wait: 0.2, doneBy: 0.8, pitchRad: 0.4 };
 const HIP_HEIGHT = { mean: 0.967, bob: 0.026, standing: 0.995 };
 /** Where a leg would still not reach, the pelvis dips: this far each way in strides, judged at this many points a stride. */
 const DIP = { strides: 0.3, points: 60 };
-const LONGEST_REACH = 0.9995;
+/** A supple walker's dip is the deepest that is needed within this many points, averaged over as many. */
+const SUPPLE_DIP_POINTS = 7;
+/** In leg lengths. */
+const LONGEST_REACH = { stiff: 0.9995, supple: 0.996 };
 /** A standing person sways a little. */
 const IDLE = { swing: 0.12, periodS: 3.7 };
-const PELVIS = { sway: 0.011, twistRad: 0.08 };
+const PELVIS = { sway: 0.011, twistRad: 0.08, listRad: 0.06, surge: 0.007 };
 const TRUNK = { leanRad: 0.04, twistRad: 0.13 };
 const ARM = { loweredRad: 1.4, swingRad: 0.33, elbowRad: 0.42, elbowSwingRad: 0.2 };
 
@@ -145,7 +148,11 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
   const [statureM, legs] = [shape[0], legsOf(shape)];
   const legM = legs.thighM + legs.shankM;
   const strideM = STRIDE.legLengths * legM;
-  const { periodS = STRIDE.periodS, listRad = 0, placeM = (step) => (step / 2 + PHASE.midStance) * strideM } = options;
+  const {
+    periodS = STRIDE.periodS,
+    isSupple = false,
+    placeM = (step) => (step / 2 + PHASE.midStance) * strideM,
+  } = options;
   const vigourOf = (step: number): number => clamp((placeM(step) - placeM(step - 2)) / strideM, 0, 1);
   const heightM = (step: number): number => route(placeM(step)).t[2];
   /** A quantity of the footprints, as it stands under the pelvis. */
@@ -181,10 +188,13 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
       t: [t[0], t[1], underPelvis(heightM, strides)],
     };
     const swayM = PELVIS.sway * statureM * (vigour * Math.cos(fromMidStance) + idling);
-    const rollRad = listRad * vigour * Math.cos(TURN * (strides - PHASE.greatestList));
+    const suppleness = isSupple ? vigour : 0;
+    const rollRad = PELVIS.listRad * suppleness * Math.cos(TURN * (strides - PHASE.greatestList));
+    // Like an inverted pendulum, the pelvis is slowest where it is highest.
+    const surgeM = -PELVIS.surge * statureM * suppleness * Math.sin(2 * fromMidStance);
     const T_world_pelvis = se3.compose(T_world_upright, {
       R: so3.exp([rollRad, 0, -PELVIS.twistRad * swing]),
-      t: [0, swayM, ANKLE_HEIGHT * statureM + hipM - legs.hips[0][2]],
+      t: [surgeM, swayM, ANKLE_HEIGHT * statureM + hipM - legs.hips[0][2]],
     });
     const posture = upperBody(swing);
     posture[freedomIndex("spine1", "x")] = -rollRad;
@@ -196,21 +206,38 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
     const { T_world_pelvis } = trunkAt(strides);
     const shortfalls = anklesAt(strides).map((ankle, side) => {
       const [x, y, z] = vec3.sub(se3.apply(T_world_pelvis, legs.hips[side]), ankle.t);
-      return z - Math.sqrt(Math.max(0, (LONGEST_REACH * legM) ** 2 - x * x - y * y));
+      return z - Math.sqrt(Math.max(0, (LONGEST_REACH[isSupple ? "supple" : "stiff"] * legM) ** 2 - x * x - y * y));
     });
     return Math.max(0, ...shortfalls);
   };
   const shortfallsM = new Map<number, number>();
+  const neededM = (point: number): number => {
+    const depthM = shortfallsM.get(point) ?? shortfallM(point / DIP.points);
+    shortfallsM.set(point, depthM);
+    return depthM;
+  };
+  const suppleDipM = (strides: number): number => {
+    const offsets = Array.from({ length: 2 * SUPPLE_DIP_POINTS + 1 }, (_, at) => at - SUPPLE_DIP_POINTS);
+    const position = strides * DIP.points;
+    const shares = offsets.map((offset) => {
+      const point = Math.round(position) + offset;
+      const weight = smoothStep(1 - Math.abs(point - position) / SUPPLE_DIP_POINTS) / SUPPLE_DIP_POINTS;
+      return weight * Math.max(...offsets.map((further) => neededM(point + further)));
+    });
+    return sum(shares);
+  };
   const dipM = (strides: number): number => {
+    if (isSupple) return suppleDipM(strides);
     let deepestM = shortfallM(strides);
     for (
       let point = Math.ceil((strides - DIP.strides) * DIP.points);
       point < (strides + DIP.strides) * DIP.points;
       point++
     ) {
-      const neededM = shortfallsM.get(point) ?? shortfallM(point / DIP.points);
-      shortfallsM.set(point, neededM);
-      deepestM = Math.max(deepestM, neededM * smoothStep(1 - Math.abs(point / DIP.points - strides) / DIP.strides));
+      deepestM = Math.max(
+        deepestM,
+        neededM(point) * smoothStep(1 - Math.abs(point / DIP.points - strides) / DIP.strides),
+      );
     }
     return deepestM;
   };

@@ -1,11 +1,12 @@
 /** A ray caster. It knows a camera only by its bearings, so it serves every lens. */
 import { Camera, type Intrinsics } from "../geometry/camera.ts";
+import type { Mat3 } from "../geometry/mat3.ts";
 import * as mat3 from "../geometry/mat3.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import { outfitOf } from "./figure.ts";
 import { FigureTracer } from "./figure-tracer.ts";
-import { blurred, type Patch } from "./motion-blur.ts";
+import { type Area, blurred, type Patch } from "./motion-blur.ts";
 import type { PosedPart } from "./posed-part.ts";
 import { type Ray, rayFrom } from "./ray.ts";
 import { RoomTracer, type TracedBox } from "./room-tracer.ts";
@@ -16,6 +17,12 @@ const TILE_PX = 8;
 /** Offsets from a pixel's centre, on a turned grid so that upright and level edges each meet four of them in turn. */
 // biome-ignore format: a table
 const SAMPLES_PX = [[-0.375, -0.125], [0.125, -0.375], [0.375, 0.125], [-0.125, 0.375]];
+/** A blurred picture needs fewer rays where a tile shows one face: these, up to so many texels along a pixel's diagonal. */
+// biome-ignore format: a table
+const SPARSE_SAMPLES = [
+  { maxTexels: 2.5, offsetsPx: [[0, 0]] },
+  { maxTexels: 8, offsetsPx: [[-0.25, -0.25], [0.25, 0.25]] },
+];
 /** A bearing that projects further than this from its pixel lies outside the lens's image, which stays black. */
 const ROUND_TRIP_PX = 0.1;
 
@@ -26,11 +33,20 @@ export interface Exposure {
   readonly light: Float32Array;
 }
 
-/** Some neighbouring rays in the optical frame, and the cone that holds them. */
-interface Tile {
-  readonly area: Omit<Patch, "point">;
+/** The rays through an area, in the optical frame. Each gives `weight` of its pixel's light. */
+interface Samples {
   readonly pixels: Uint32Array;
   readonly bearings: Float32Array;
+  readonly weight: number;
+}
+
+/** Some neighbouring rays, and the cone that holds them. */
+interface Tile {
+  readonly area: Area;
+  readonly samples: Samples;
+  /** For each of `SPARSE_SAMPLES`, once it has been needed. */
+  readonly sparse: (Samples | undefined)[];
+  readonly corners: readonly Vec3[];
   readonly axis: Vec3;
   readonly halfAngleRad: number;
 }
@@ -42,25 +58,37 @@ interface TileContents {
   readonly parts: readonly (readonly PosedPart[])[];
 }
 
-function tileAt(camera: Camera, left: number, top: number): Tile | undefined {
-  const { width, height } = camera.intrinsics;
+function bearingsThrough(camera: Camera, area: Area, offsetsPx: readonly number[][]): [pixels: number[], Vec3[]] {
   const [pixels, bearings]: [number[], Vec3[]] = [[], []];
-  const area = { left, top, right: Math.min(width, left + TILE_PX), bottom: Math.min(height, top + TILE_PX) };
-  for (let row = top; row < area.bottom; row++)
-    for (let column = left; column < area.right; column++)
-      for (const [across, down] of SAMPLES_PX) {
+  for (let row = area.top; row < area.bottom; row++)
+    for (let column = area.left; column < area.right; column++)
+      for (const [across, down] of offsetsPx) {
         const bearing = camera.bearing(column + across, row + down);
         const back = camera.project(bearing);
         if (!back || !(Math.hypot(back[0] - column - across, back[1] - row - down) < ROUND_TRIP_PX)) continue;
-        pixels.push(row * width + column);
+        pixels.push(row * camera.intrinsics.width + column);
         bearings.push(bearing);
       }
+  return [pixels, bearings];
+}
+
+function packed(pixels: readonly number[], bearings: readonly Vec3[], perPixel: number): Samples {
+  const flat = new Float32Array(3 * bearings.length);
+  for (let sample = 0; sample < bearings.length; sample++) flat.set(bearings[sample], 3 * sample);
+  return { pixels: new Uint32Array(pixels), bearings: flat, weight: 1 / perPixel };
+}
+
+function tileAt(camera: Camera, left: number, top: number): Tile | undefined {
+  const { width, height } = camera.intrinsics;
+  const area = { left, top, right: Math.min(width, left + TILE_PX), bottom: Math.min(height, top + TILE_PX) };
+  const [pixels, bearings] = bearingsThrough(camera, area, SAMPLES_PX);
   if (bearings.length === 0) return undefined;
   const axis = vec3.normalize(vec3.centroid(bearings));
   const halfAngleRad = Math.max(...bearings.map((bearing) => vec3.angleBetween(axis, bearing)));
-  const packed = new Float32Array(3 * bearings.length);
-  for (let sample = 0; sample < bearings.length; sample++) packed.set(bearings[sample], 3 * sample);
-  return { area, pixels: new Uint32Array(pixels), bearings: packed, axis, halfAngleRad };
+  const corners = [top, area.bottom].flatMap((row) =>
+    [left, area.right].map((column) => camera.bearing(column - 0.5, row - 0.5)),
+  );
+  return { area, samples: packed(pixels, bearings, SAMPLES_PX.length), sparse: [], corners, axis, halfAngleRad };
 }
 
 export class Renderer {
@@ -97,15 +125,28 @@ export class Renderer {
         halfAngleRad: tile.halfAngleRad,
       };
       const parts = figures.map((figure) => figure.partsIn(cone));
-      this.renderTile(tile, R, { furniture: this.room.furnitureIn(cone), figures, parts }, ray, light);
-      if (shutter) patches.push({ ...tile.area, point: vec3.addScaled(cone.apex, cone.axis, ray.distanceM) });
+      const seen = { furniture: this.room.furnitureIn(cone), figures, parts };
+      const samples = shutter ? this.enoughSamples(tile, T_world_camera.R, seen, ray) : tile.samples;
+      this.renderTile(samples, R, seen, ray, light);
+      if (shutter) patches.push({ area: tile.area, point: vec3.addScaled(cone.apex, cone.axis, ray.distanceM) });
     }
     if (lighting !== 1) for (let at = 0; at < light.length; at++) light[at] *= lighting;
     return { width, height, light: shutter ? blurred(light, this.camera, shutter, patches) : light };
   }
 
+  private enoughSamples(tile: Tile, R_world_camera: Mat3, { furniture, parts }: TileContents, ray: Ray): Samples {
+    if (parts.some(({ length }) => length > 0)) return tile.samples;
+    const corners = tile.corners.map((corner) => mat3.apply(R_world_camera, corner));
+    const texels = this.room.texelsAcross(ray, corners, furniture) / TILE_PX;
+    const level = SPARSE_SAMPLES.findIndex(({ maxTexels }) => texels <= maxTexels);
+    if (level < 0) return tile.samples;
+    const { offsetsPx } = SPARSE_SAMPLES[level];
+    tile.sparse[level] ??= packed(...bearingsThrough(this.camera, tile.area, offsetsPx), offsetsPx.length);
+    return tile.sparse[level];
+  }
+
   private renderTile(
-    { pixels, bearings }: Tile,
+    { pixels, bearings, weight }: Samples,
     R: Float64Array,
     seen: TileContents,
     ray: Ray,
@@ -113,7 +154,6 @@ export class Renderer {
   ): void {
     const { furniture, figures, parts } = seen;
     const { direction, colour } = ray;
-    const weight = 1 / SAMPLES_PX.length;
     for (let sample = 0; sample < pixels.length; sample++) {
       const x = bearings[3 * sample];
       const y = bearings[3 * sample + 1];

@@ -119,6 +119,21 @@ export class RoomTracer {
     return ray.distanceM;
   }
 
+  /**
+   * How many texels a face shows between the first of the directions and the furthest of the others, if all meet that
+   * face and none of `furniture` can lie between them. Otherwise infinity.
+   */
+  texelsAcross(ray: Ray, directions: readonly Vec3[], furniture: readonly TracedBox[]): number {
+    const hits = directions.map((direction) => {
+      ray.direction.set(direction);
+      return { box: this.meet(ray, furniture), face: ray.face, point: vec3.scale(direction, ray.distanceM) };
+    });
+    const { box, face, point } = hits[0];
+    if (furniture.some((other) => other !== box) || hits.some((hit) => hit.box !== box || hit.face !== face))
+      return Number.POSITIVE_INFINITY;
+    return TEXELS_PER_M.paint * Math.max(...hits.map((hit) => vec3.distance(hit.point, point)));
+  }
+
   /** Sets the ray's distance and colour. */
   trace(ray: Ray, furniture: readonly TracedBox[]): void {
     const box = this.meet(ray, furniture);

@@ -29,7 +29,6 @@ const TIMING = { sizeS: 0.04, rateHz: 0.2 };
 const ARM_PLAY = { sizeRad: 0.07, rateHz: 0.3 };
 /** People differ in how far they turn their palms backwards. */
 const PRONATION_RAD = [0.2, 0.7] as const;
-const PELVIC_LIST_RAD = 0.06;
 const LOWERING_S = 1.2;
 /** Hanging arms clear the hips. */
 const HANGING_ARM_RAD = 1.48;
@@ -51,7 +50,7 @@ export function winding(start: Vec3, headingRad: number, bends: readonly Bend[])
 }
 
 export function stroll(route: Route, shape: Shape, random: Random, options: WalkOptions = {}): Motion {
-  const regular = walk(route, shape, { listRad: PELVIC_LIST_RAD, ...options });
+  const regular = walk(route, shape, { isSupple: true, ...options });
   const earlyS = wander(TIMING.sizeS, TIMING.rateHz, random);
   const leftHabit = new Float64Array(POSTURE_SIZE);
   leftHabit[freedomIndex("left_elbow", "y")] = random.uniform(...PRONATION_RAD);
