@@ -26,7 +26,7 @@ export class KernelModule<Functions> {
   private top: number = FIRST_ADDRESS;
   private floatView: Float32Array = new Float32Array();
 
-  constructor(name: "crop" | "dense" | "vision") {
+  constructor(name: "crop" | "dense" | "stereo" | "tsdf" | "vision") {
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(assetPath(`${name}.wasm`))));
     this.functions = exports as Functions;
     this.memory = exports.memory;

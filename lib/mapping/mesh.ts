@@ -15,3 +15,6 @@ export interface SurfacePoints extends Pick<Mesh, "positions" | "colours"> {
   /** Of each point's position along its normal, in m². */
   readonly variances: Float32Array;
 }
+
+/** A mesh whose vertices are such points. */
+export type Surface = Mesh & SurfacePoints;

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { ASSETS_FOLDER, packagePath } from "../../lib/base/paths.ts";
 
-const MODULES = ["crop", "dense", "vision"];
+const MODULES = ["crop", "dense", "stereo", "tsdf", "vision"];
 
 /** Kernels work on memory that the caller lays out, so they need no allocator and no garbage collector. */
 const FLAGS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--use", "abort="];

@@ -1,0 +1,108 @@
+/** The latest keyframes' images. Each waits here for its pose, has one turn as a reference, and serves as a neighbour. */
+import { isDeepStrictEqual } from "node:util";
+import type { RgbImage } from "../base/image.ts";
+import { secondsBetween } from "../base/time.ts";
+import * as se3 from "../geometry/se3.ts";
+import type { Vec3 } from "../geometry/vec3.ts";
+import * as vec3 from "../geometry/vec3.ts";
+import type { Mask } from "../vision/mask.ts";
+import type { DepthMap } from "./depth-map.ts";
+import type { KeyframeUpdate, PlacedKeyframe } from "./keyframe.ts";
+import type { KeyframePoses } from "./keyframe-poses.ts";
+import { chooseNeighbours, nearestDepthM } from "./neighbours.ts";
+import { type Picture, Rectifier, Reducer, type Snapshot } from "./rectifier.ts";
+import { Stereo } from "./stereo.ts";
+
+interface Entry {
+  readonly stampNs: bigint;
+  readonly snapshot: Snapshot;
+  picture?: Picture;
+  placed?: Pick<PlacedKeyframe, "chain" | "landmarks">;
+  hasHadTurn: boolean;
+}
+
+/** Enough for the seconds before vision is tied to the body. */
+const MAX_IMAGES = 64;
+/** A reference waits for this many later keyframes, which settle its pose and see round a turn, but only this long. */
+const WAIT = { keyframes: 3, atMostS: 1 };
+/** Keyframes further apart in the sequence were never adjusted together. */
+const REACH_KEYFRAMES = 8;
+const NEIGHBOURS = 4;
+/** With one neighbour, a repeated pattern matches anywhere. */
+const MIN_NEIGHBOURS = 2;
+
+export class StereoWindow {
+  private readonly poses: KeyframePoses;
+  private readonly sidePx: number;
+  private readonly entries: Entry[] = [];
+  private readonly reducer = new Reducer();
+  private readonly stereo = new Stereo();
+  private rectifier?: Rectifier;
+
+  constructor(poses: KeyframePoses, sidePx: number) {
+    this.poses = poses;
+    this.sidePx = sidePx;
+  }
+
+  get stampsNs(): bigint[] {
+    return this.entries.map(({ stampNs }) => stampNs);
+  }
+
+  add(stampNs: bigint, image: RgbImage, mask: Mask): void {
+    if (this.entries.at(-1)?.stampNs === stampNs) return;
+    this.entries.push({ stampNs, snapshot: this.reducer.reduce(image, mask, this.sidePx), hasHadTurn: false });
+    if (this.entries.length > MAX_IMAGES) this.entries.shift();
+  }
+
+  update({ intrinsics, keyframes }: KeyframeUpdate): void {
+    if (!isDeepStrictEqual(intrinsics, this.rectifier?.camera.intrinsics)) {
+      this.rectifier = new Rectifier(intrinsics, this.sidePx);
+      for (const entry of this.entries) entry.picture = undefined;
+    }
+    const byStamp = new Map(keyframes.map((keyframe) => [keyframe.stampNs, keyframe]));
+    for (const entry of this.entries) entry.placed = byStamp.get(entry.stampNs) ?? entry.placed;
+  }
+
+  /** The stamp of the next keyframe whose turn has come by `nowNs`. With no time, the recording has ended. */
+  nextTurn(nowNs?: bigint): bigint | undefined {
+    const [next, ...later] = this.entries.filter(({ placed, hasHadTurn }) => placed && !hasHadTurn);
+    if (!next) return undefined;
+    if (nowNs !== undefined && later.length < WAIT.keyframes && secondsBetween(next.stampNs, nowNs) < WAIT.atMostS)
+      return undefined;
+    next.hasHadTurn = true;
+    return next.stampNs;
+  }
+
+  /** Undefined if too few keyframes see the same from elsewhere, as in a turn on the spot. */
+  match(stampNs: bigint): { map: DepthMap; neighboursNs: bigint[] } | undefined {
+    const { entries, poses, rectifier } = this;
+    const index = entries.findIndex((entry) => entry.stampNs === stampNs);
+    const { placed } = entries[index];
+    if (!placed || !rectifier) return undefined;
+    const candidates = entries.filter(
+      (entry, at) => at !== index && Math.abs(at - index) <= REACH_KEYFRAMES && entry.placed?.chain === placed.chain,
+    );
+    const relative = candidates.map((entry) => se3.between(poses.at(stampNs), poses.at(entry.stampNs)));
+    const landmarks = pointsOf(placed.landmarks, rectifier);
+    const chosen = chooseNeighbours(rectifier.fine, landmarks, relative, NEIGHBOURS);
+    if (chosen.length < MIN_NEIGHBOURS) return undefined;
+    const pictureOf = (entry: Entry): Picture => {
+      entry.picture ??= rectifier.rectify(entry.snapshot);
+      return entry.picture;
+    };
+    const neighbours = chosen.map((at) => ({
+      picture: pictureOf(candidates[at]),
+      T_neighbour_reference: se3.inverse(relative[at]),
+    }));
+    const map = this.stereo.match(rectifier, pictureOf(entries[index]), neighbours, nearestDepthM(landmarks));
+    return { map, neighboursNs: chosen.map((at) => candidates[at].stampNs) };
+  }
+}
+
+/** The landmarks before the camera, in its frame. */
+function pointsOf(landmarks: Float32Array, { camera }: Rectifier): Vec3[] {
+  return Array.from({ length: Math.floor(landmarks.length / 3) }, (_, at) => {
+    const [u, v, distanceM] = vec3.at(landmarks, at);
+    return vec3.scale(camera.bearing(u, v), distanceM);
+  }).filter(([, , z]) => z > 0 && Number.isFinite(z));
+}

@@ -1,0 +1,119 @@
+import type { Surface } from "./mesh.ts";
+
+/** x, y, z, the colour's 24 bits, which a float holds exactly, and the variance. */
+const VERTEX_FLOATS = 5;
+const FIRST_CAPACITY = 1 << 14;
+
+function doubled<T extends Float32Array | Uint32Array>(array: T, Type: new (length: number) => T): T {
+  const larger = new Type(2 * array.length);
+  larger.set(array);
+  return larger;
+}
+
+/** Collects vertices and triangles, and keeps track of which are joined into one piece. */
+export class SurfaceBuilder {
+  private vertices = new Float32Array(VERTEX_FLOATS * FIRST_CAPACITY);
+  /** A union-find forest over the vertices. */
+  private parents = new Uint32Array(FIRST_CAPACITY);
+  private corners = new Uint32Array(3 * FIRST_CAPACITY);
+  private vertexCount = 0;
+  private cornerCount = 0;
+
+  /** `colour` has red in its lowest byte. */
+  addVertex(x: number, y: number, z: number, colour: number, variance: number): number {
+    const vertex = this.vertexCount++;
+    if (vertex === this.parents.length) {
+      this.parents = doubled(this.parents, Uint32Array);
+      this.vertices = doubled(this.vertices, Float32Array);
+    }
+    const { vertices } = this;
+    const at = VERTEX_FLOATS * vertex;
+    vertices[at] = x;
+    vertices[at + 1] = y;
+    vertices[at + 2] = z;
+    vertices[at + 3] = colour;
+    vertices[at + 4] = variance;
+    this.parents[vertex] = vertex;
+    return vertex;
+  }
+
+  addTriangle(a: number, b: number, c: number): void {
+    if (this.cornerCount === this.corners.length) this.corners = doubled(this.corners, Uint32Array);
+    const { corners, parents } = this;
+    corners[this.cornerCount++] = a;
+    corners[this.cornerCount++] = b;
+    corners[this.cornerCount++] = c;
+    const piece = this.pieceOf(a);
+    parents[this.pieceOf(b)] = piece;
+    parents[this.pieceOf(c)] = piece;
+  }
+
+  /** Leaves out the pieces with fewer than `minPieceVertices`. */
+  build(minPieceVertices: number): Surface {
+    const { vertices, vertexCount } = this;
+    const sizes = new Uint32Array(vertexCount);
+    for (let vertex = 0; vertex < vertexCount; vertex++) sizes[this.pieceOf(vertex)]++;
+    const numbers = new Int32Array(vertexCount);
+    let kept = 0;
+    for (let vertex = 0; vertex < vertexCount; vertex++)
+      numbers[vertex] = sizes[this.pieceOf(vertex)] >= minPieceVertices ? kept++ : -1;
+
+    const [positions, colours, variances] = [
+      new Float32Array(3 * kept),
+      new Uint8Array(3 * kept),
+      new Float32Array(kept),
+    ];
+    for (let vertex = 0, at = 0; vertex < vertexCount; vertex++, at += VERTEX_FLOATS) {
+      const number = numbers[vertex];
+      if (number < 0) continue;
+      for (let axis = 0; axis < 3; axis++) {
+        positions[3 * number + axis] = vertices[at + axis];
+        colours[3 * number + axis] = vertices[at + 3] >> (8 * axis);
+      }
+      variances[number] = vertices[at + 4];
+    }
+    const corners = new Uint32Array(this.cornerCount);
+    let length = 0;
+    for (let at = 0; at < corners.length; at++) {
+      const number = numbers[this.corners[at]];
+      if (number >= 0) corners[length++] = number;
+    }
+    const triangles = corners.slice(0, length);
+    return { positions, colours, triangles, variances, normals: vertexNormals(positions, triangles) };
+  }
+
+  private pieceOf(vertex: number): number {
+    const { parents } = this;
+    let at = vertex;
+    while (parents[at] !== at) {
+      parents[at] = parents[parents[at]];
+      at = parents[at];
+    }
+    return at;
+  }
+}
+
+/** The mean of the normals of each vertex's triangles, weighted by their areas. */
+function vertexNormals(positions: Float32Array, triangles: Uint32Array): Float32Array {
+  const normals = new Float32Array(positions.length);
+  for (let at = 0; at < triangles.length; at += 3) {
+    const a = 3 * triangles[at];
+    const b = 3 * triangles[at + 1];
+    const c = 3 * triangles[at + 2];
+    for (let axis = 0; axis < 3; axis++) {
+      const u = (axis + 1) % 3;
+      const v = (axis + 2) % 3;
+      const cross =
+        (positions[b + u] - positions[a + u]) * (positions[c + v] - positions[a + v]) -
+        (positions[b + v] - positions[a + v]) * (positions[c + u] - positions[a + u]);
+      normals[a + axis] += cross;
+      normals[b + axis] += cross;
+      normals[c + axis] += cross;
+    }
+  }
+  for (let at = 0; at < normals.length; at += 3) {
+    const length = Math.sqrt(normals[at] ** 2 + normals[at + 1] ** 2 + normals[at + 2] ** 2) || 1;
+    for (let axis = 0; axis < 3; axis++) normals[at + axis] /= length;
+  }
+  return normals;
+}
