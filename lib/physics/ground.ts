@@ -13,6 +13,12 @@ export interface Barrier {
   readonly offsetM: number;
 }
 
+interface Neighbour {
+  readonly distanceM: number;
+  readonly direction: Vec3;
+  readonly heightM: number | undefined;
+}
+
 /** A cell that is less sure than this knows no more than the body does. Holes that were filled in soon are. */
 const TRUSTED_SIGMA_M = 0.04;
 /** A height is the median of three by three samples this far apart, so that a stray cell counts for nothing. */
@@ -78,7 +84,11 @@ export class Ground {
   }
 
   /** The nearest surface beside a place that passes a test. The direction is the mean of those that do. */
-  private nearest(place: Vec3, passes: (heightM: number | undefined) => boolean, withinM = Infinity) {
+  private nearest(
+    place: Vec3,
+    passes: (heightM: number | undefined) => boolean,
+    withinM = Infinity,
+  ): Neighbour | undefined {
     for (const distanceM of ASIDE_M) {
       if (distanceM > withinM) break;
       const found = COMPASS.map((direction) => ({

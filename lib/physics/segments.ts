@@ -23,10 +23,10 @@ interface Part {
 }
 
 /** The mean stature of de Leva's men. */
-const TABLE_STATURE_M = 1.741;
+const TABLE_STATURE_MM = 1741;
 
-function part(massShare: number, centre: Part["centre"], lengthM: number, radii: Vec3): Part {
-  return { massShare, centre, gyration: vec3.scale(radii, lengthM / TABLE_STATURE_M) };
+function part(massShare: number, centre: Part["centre"], lengthMm: number, radii: Vec3): Part {
+  return { massShare, centre, gyration: vec3.scale(radii, lengthMm / TABLE_STATURE_MM) };
 }
 
 /**
@@ -35,16 +35,16 @@ function part(massShare: number, centre: Part["centre"], lengthM: number, radii:
  */
 // biome-ignore format: a table
 const PARTS: Partial<Record<JointName, Part>> = {
-  pelvis:        part(0.1117, [0, 0, -0.0125],                0.1457, [0.615, 0.551, 0.587]),
-  spine1:        part(0.1633, [0.005, 0, 0.047],              0.2155, [0.482, 0.383, 0.468]),
-  spine3:        part(0.1596, [0.005, 0, 0.048],              0.1707, [0.716, 0.454, 0.659]),
-  head:          part(0.0694, [0, 0, CROWN_HEIGHT - 0.07],    0.2033, [0.362, 0.376, 0.312]),
-  left_hip:      part(0.1416, ["left_knee", 0.4095],          0.4222, [0.329, 0.329, 0.149]),
-  left_knee:     part(0.0433, ["left_ankle", 0.4459],         0.434,  [0.255, 0.249, 0.103]),
-  left_ankle:    part(0.0137, [0.03, 0, -0.022],              0.2581, [0.124, 0.245, 0.257]),
-  left_shoulder: part(0.0271, ["left_elbow", 0.5772],         0.2817, [0.285, 0.158, 0.269]),
-  left_elbow:    part(0.0162, ["left_wrist", 0.4574],         0.2689, [0.276, 0.121, 0.265]),
-  left_wrist:    part(0.0061, ["left_hand", 0.79],            0.0862, [0.513, 0.401, 0.628]),
+  pelvis:        part(0.1117, [0, 0, -0.0125],                145.7, [0.615, 0.551, 0.587]),
+  spine1:        part(0.1633, [0.005, 0, 0.047],              215.5, [0.482, 0.383, 0.468]),
+  spine3:        part(0.1596, [0.005, 0, 0.048],              170.7, [0.716, 0.454, 0.659]),
+  head:          part(0.0694, [0, 0, CROWN_HEIGHT - 0.07],    203.3, [0.362, 0.376, 0.312]),
+  left_hip:      part(0.1416, ["left_knee", 0.4095],          422.2, [0.329, 0.329, 0.149]),
+  left_knee:     part(0.0433, ["left_ankle", 0.4459],         434.0, [0.255, 0.249, 0.103]),
+  left_ankle:    part(0.0137, [0.03, 0, -0.022],              258.1, [0.124, 0.245, 0.257]),
+  left_shoulder: part(0.0271, ["left_elbow", 0.5772],         281.7, [0.285, 0.158, 0.269]),
+  left_elbow:    part(0.0162, ["left_wrist", 0.4574],         268.9, [0.276, 0.121, 0.265]),
+  left_wrist:    part(0.0061, ["left_hand", 0.79],             86.2, [0.513, 0.401, 0.628]),
 };
 
 const SIDED_PARTS = JOINT_NAMES.flatMap((name, joint) => {
