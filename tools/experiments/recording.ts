@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { writeAtomically } from "../../lib/formats/results/output-folder.ts";
 import { Renderer } from "../../lib/sim/renderer.ts";
 import type { Scene } from "../../lib/sim/scene.ts";
-import { simulate } from "../../lib/sim/simulate.ts";
+import { type SimulationOptions, simulate } from "../../lib/sim/simulate.ts";
 
 /** Of everything that moves, and of the first frame's pixels, which stand for the paints and the renderer. */
 function fingerprint(scene: Scene, seed: number): string {
@@ -15,12 +15,17 @@ function fingerprint(scene: Scene, seed: number): string {
 }
 
 /** Leaves `recording.mcap` and `truth/` in the folder. Returns whether they had to be rendered. */
-export async function ensureRecording(folder: string, scene: Scene, seed: number): Promise<boolean> {
+export async function ensureRecording(
+  folder: string,
+  scene: Scene,
+  seed: number,
+  onFrame?: SimulationOptions["onFrame"],
+): Promise<boolean> {
   const [file, wanted] = [join(folder, "fingerprint.txt"), fingerprint(scene, seed)];
   const isWhole = [file, join(folder, "recording.mcap"), join(folder, "truth")].every((path) => existsSync(path));
   if (isWhole && readFileSync(file, "utf8") === wanted) return false;
   rmSync(file, { force: true });
-  await simulate({ out: folder, seed, scene });
+  await simulate({ out: folder, seed, scene, onFrame });
   writeAtomically(file, wanted);
   return true;
 }

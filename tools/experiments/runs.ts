@@ -24,14 +24,19 @@ export interface RunRequest {
   readonly overrides: readonly string[];
 }
 
-async function launch(file: string, { bag, out, statureM, overrides }: RunRequest): Promise<void> {
-  const args = [`bag:=${bag}`, `out:=${out}`, ...(statureM === undefined ? [] : [`height:=${statureM}`])];
-  const command = [packagePath("dist", "cli", "main.js"), "launch", file, ...args];
+/** Runs the built command line, and fails with the last line that it printed. */
+export async function runBuilt(args: readonly string[], overrides: readonly string[]): Promise<void> {
+  const command = [packagePath("dist", "cli", "main.js"), ...args];
   const child = spawn(process.execPath, [...command, ...overrides.flatMap((override) => ["-p", override])], {
     stdio: ["ignore", "ignore", "pipe"],
   });
   const [printed, [code]] = await Promise.all([text(child.stderr), once(child, "close")]);
   if (code !== 0) throw new Error(printed.trim().split("\n").at(-1));
+}
+
+function launch(file: string, { bag, out, statureM, overrides }: RunRequest): Promise<void> {
+  const args = [`bag:=${bag}`, `out:=${out}`, ...(statureM === undefined ? [] : [`height:=${statureM}`])];
+  return runBuilt(["launch", file, ...args], overrides);
 }
 
 export function runWhole(request: RunRequest): Promise<void> {

@@ -1,6 +1,7 @@
 /** The experiments' results as Markdown tables. */
 import { mean } from "../../lib/base/statistics.ts";
 import type { Figures } from "../../lib/eval/figures.ts";
+import { cell, markdownTable } from "./markdown.ts";
 import { CONTROL, FULL, NEITHER, NO_MOTION, NO_STATURE, type Variant, WRONG_STARTS } from "./variants.ts";
 
 /** Figures by scene, then by variant. A run that failed has none. */
@@ -19,22 +20,11 @@ function column(results: Results, { name }: Variant, figure: string, title = nam
 }
 
 function table(results: Results, columns: readonly Column[], decimals: number): string {
-  const cell = (value: number): string => (Number.isNaN(value) ? "none" : value.toFixed(decimals));
-  const rows = [
+  return markdownTable([
     ["Scene", ...columns.map(({ title }) => title)],
-    ...Object.keys(results).map((scene, row) => [scene, ...columns.map(({ values }) => cell(values[row]))]),
-    ["Mean", ...columns.map(({ values }) => cell(mean(values)))],
-  ];
-  const widths = rows[0].map((_, index) => Math.max(...rows.map((row) => row[index].length)));
-  const line = (row: readonly string[]): string => `| ${row.map((text, at) => text.padEnd(widths[at])).join(" | ")} |`;
-  return rows
-    .toSpliced(
-      1,
-      0,
-      widths.map((width) => "-".repeat(width)),
-    )
-    .map(line)
-    .join("\n");
+    ...Object.keys(results).map((scene, row) => [scene, ...columns.map(({ values }) => cell(values[row], decimals))]),
+    ["Mean", ...columns.map(({ values }) => cell(mean(values), decimals))],
+  ]);
 }
 
 function motionSection(results: Results, ran: readonly Variant[]): string[] {
