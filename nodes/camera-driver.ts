@@ -47,7 +47,9 @@ async function playRecording(context: Context): Promise<Source> {
   const frames = await openFrameSource(params.video, { ...params, warn });
   try {
     const camera = cameraOf(context, frames);
+    const [firstNs, lastNs] = frames.rangeNs;
     return {
+      span: { name: params.times ?? params.video, firstNs, lastNs },
       get total(): number | undefined {
         return frames.expectedFrames;
       },

@@ -2,7 +2,7 @@ import { formatStamp } from "../base/time.ts";
 import { Diagnostics, type Occasion } from "./diagnostics.ts";
 import { type Failure, failureOf } from "./failure.ts";
 import { isSource, type LoadedNode, type NodeDescription, shownValue } from "./load-node.ts";
-import type { NodeContext, Processor, Source } from "./node.ts";
+import type { NodeContext, Processor, Source, Span } from "./node.ts";
 import type { RunningGraph } from "./running-graph.ts";
 import { resolveChange } from "./settings.ts";
 import type { LiveStatistics, NodeStatistics, RunStatistics } from "./statistics.ts";
@@ -63,6 +63,10 @@ export class NodeHost {
   /** Whether it is a source that says so. Known after `create`. */
   get isLive(): boolean {
     return this.instance?.isLive === true;
+  }
+
+  get span(): Span | undefined {
+    return this.instance?.span;
   }
 
   get total(): number | undefined {

@@ -63,12 +63,25 @@ export interface Processor<I = InputSet> extends Lifecycle<I> {
   step(inputs: InputValues<I>, stampNs: bigint): Awaitable<void>;
 }
 
+/** The stamps that a recording covers. */
+export interface Span {
+  /** As the user knows it, such as its path. */
+  readonly name: string;
+  readonly firstNs: bigint;
+  /** It may be an estimate, or unknown. */
+  readonly lastNs: bigint | undefined;
+  /** The node's parameter that shifts its stamps by some seconds, if it has one. */
+  readonly offsetParameter?: string;
+}
+
 /** A node without inputs. */
 export interface Source extends Lifecycle<None> {
   /** Publishes the next stamp's messages and returns that stamp, or `undefined` at the end. Stamps must increase. */
   next(): Awaitable<bigint | undefined>;
   /** How many stamps to expect, for progress. It is read after every step. */
   readonly total?: number;
+  /** Two sources that feed one node, and whose spans do not overlap, end the run before its first stamp. */
+  readonly span?: Span | undefined;
   /**
    * True for a sensor, which cannot be made to wait. It makes the whole run live: `next` is called again as soon as it
    * has returned, and the graph drops what it has no time for.

@@ -46,6 +46,6 @@ export function isFamily(candidate: Topic): candidate is TopicFamily {
 }
 
 /** The topic that a message is on: with an id, that member of the family. */
-export function memberOf(family: Topic, id: string | undefined): Topic {
+export function memberOf<T>(family: Topic<T>, id: string | undefined): Topic<T> {
   return id === undefined ? family : { name: family.name.replaceAll(ID, id), type: family.type, qos: family.qos };
 }

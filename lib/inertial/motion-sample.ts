@@ -1,5 +1,6 @@
 import type { Mat3 } from "../geometry/mat3.ts";
 import * as mat3 from "../geometry/mat3.ts";
+import * as so3 from "../geometry/so3.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 
@@ -25,4 +26,11 @@ export interface MotionFrame {
 /** f = R a - g z, from what an accelerometer measures. */
 export function freeAccelerationOf(R_world_sensor: Mat3, acceleration: Vec3): Vec3 {
   return vec3.addScaled(mat3.apply(R_world_sensor, acceleration), vec3.UNIT_Z, -GRAVITY_M_S2);
+}
+
+export function blendMotions(from: Motion, to: Motion, share: number): Motion {
+  return {
+    R_world_body: so3.interpolate(from.R_world_body, to.R_world_body, share),
+    freeAcceleration: vec3.lerp(from.freeAcceleration, to.freeAcceleration, share),
+  };
 }

@@ -20,7 +20,8 @@ export class Resampler {
   /** Frames are due a whole number of periods after this stamp, so that no rounding adds up. */
   private anchorNs: bigint | undefined;
   private periods = 0;
-  private firstNs: bigint | undefined;
+  /** Without an anchor, frames start with the samples from here on. */
+  private fromNs: bigint | undefined;
   private newestNs = 0n;
 
   constructor(sensors: number, rateHz: number) {
@@ -30,8 +31,8 @@ export class Resampler {
 
   /** Each sensor's stamps must increase. */
   add(sensor: number, sample: MotionSample): void {
-    if (this.firstNs === undefined || sample.stampNs > this.newestNs) this.newestNs = sample.stampNs;
-    this.firstNs ??= sample.stampNs;
+    if (this.fromNs === undefined || sample.stampNs > this.newestNs) this.newestNs = sample.stampNs;
+    this.fromNs ??= sample.stampNs - secondsToNs(MAX_GAP_S);
     this.tracks[sensor].add(sample);
   }
 
@@ -49,7 +50,8 @@ export class Resampler {
       );
       for (const track of this.tracks) track.forgetBefore(stampNs);
       if (motions.every((motion) => motion === undefined)) {
-        [this.anchorNs, this.periods] = [this.firstStampsFrom(stampNs).at(0), 0];
+        this.fromNs = stampNs;
+        [this.anchorNs, this.periods] = [this.start(isEnd), 0];
         continue;
       }
       frames.push({ stampNs, motions });
@@ -61,8 +63,8 @@ export class Resampler {
 
   /** The first stamp that all sensors have reached, leaving out those that start late. */
   private start(isEnd: boolean): bigint | undefined {
-    if (this.firstNs === undefined) return undefined;
-    const stamps = this.firstStampsFrom(this.firstNs - secondsToNs(MAX_GAP_S));
+    if (this.fromNs === undefined) return undefined;
+    const stamps = this.firstStampsFrom(this.fromNs);
     const isPrompt = (stampNs: bigint): boolean => secondsBetween(stamps[0], stampNs) <= MAX_GAP_S;
     if (!isEnd && stamps.length < this.tracks.length && isPrompt(this.newestNs)) return undefined;
     return stamps.findLast(isPrompt);

@@ -1,9 +1,8 @@
 /** One sensor's recent samples, read at any time between them. */
 import { mean, median } from "../base/statistics.ts";
 import { secondsBetween } from "../base/time.ts";
-import * as so3 from "../geometry/so3.ts";
 import * as vec3 from "../geometry/vec3.ts";
-import type { Motion, MotionSample } from "./motion-sample.ts";
+import { blendMotions, type Motion, type MotionSample } from "./motion-sample.ts";
 
 /** A limb's swing is still nearly straight over this time. Longer gaps are not interpolated. */
 export const MAX_GAP_S = 0.12;
@@ -57,11 +56,7 @@ export class SampleTrack {
     if (!before || !after) return undefined;
     const stepS = secondsBetween(before.stampNs, after.stampNs);
     if (stepS > this.maxGapS) return undefined;
-    const share = secondsBetween(before.stampNs, stampNs) / stepS;
-    return {
-      R_world_body: so3.interpolate(before.R_world_body, after.R_world_body, share),
-      freeAcceleration: vec3.lerp(before.freeAcceleration, after.freeAcceleration, share),
-    };
+    return blendMotions(before, after, secondsBetween(before.stampNs, stampNs) / stepS);
   }
 
   /**

@@ -19,9 +19,14 @@ export interface Columns {
   readonly sensor: string | undefined;
   /** In the order x, y, z, w, or in that of their numbers, which do not say where w is. */
   readonly quaternion: { readonly names: readonly string[]; readonly isNumbered: boolean } | undefined;
+  /** In place of a quaternion: a matrix, row by row, or roll, pitch and yaw in degrees. */
+  readonly rotation: { readonly names: readonly string[]; readonly kind: "matrix" | "euler" } | undefined;
   readonly angularVelocity: VectorColumns | undefined;
   readonly acceleration: VectorColumns | undefined;
   readonly freeAcceleration: VectorColumns | undefined;
+  readonly magneticField: VectorColumns | undefined;
+  /** The source's format prescribes SI units, so to take them for that is no guess. */
+  readonly isSiByDefinition?: boolean;
 }
 
 type Units = readonly (readonly [pattern: RegExp, scale: number])[];
@@ -36,18 +41,32 @@ const ACCELERATION_UNITS: Units = [
   [/^g$/, GRAVITY_M_S2],
   [/^mg$/, GRAVITY_M_S2 / 1000],
 ];
+const FIELD_UNITS: Units = [
+  [/^(t|tesla)$/, 1],
+  [/^ut$/, 1e-6],
+  [/^nt$/, 1e-9],
+  [/^(g|gauss)$/, 1e-4],
+  [/^(mg|mgauss)$/, 1e-7],
+];
 
 const TIME = /^(t|time|timestamp|stamp|millis|micros|seconds)(?![a-z])/;
 const SENSOR = /^(sensor|segment)([ _]?(id|name))?$/;
 const STEMS = {
-  quaternion: "q|quat|quaternion|orientation",
+  quaternion: "q|quat|quat.?q|quaternion|orientation",
   angularVelocity: "g|w|gyr|gyro|angular.?velocity",
   acceleration: "a|acc|accel|acceleration|linear.?acceleration",
   freeAcceleration: "free.?(?:a|acc|accel|acceleration)",
 };
+const FIELD_STEMS = "m|mag|magn|magnetometer|magnetic.?field";
+/** As Xsens names them. Other makers' angles differ in order and unit, so they are taken only beside a packet counter. */
+const MATRIX = ["11", "12", "13", "21", "22", "23", "31", "32", "33"].map((entry) => `mat${entry}`);
+const EULER_ANGLES = [
+  ["roll", "pitch", "yaw"],
+  ["eulerx", "eulery", "eulerz"],
+];
 
 function plain(name: string): string {
-  return name.normalize("NFKC").toLowerCase();
+  return name.normalize("NFKC").toLowerCase().replace("μ", "u");
 }
 
 /** The columns such as `acc_x [g]` for each axis, and whatever follows the axis. Undefined if there is none of them. */
@@ -71,7 +90,7 @@ function findAxes(
 }
 
 function findVector(names: readonly string[], stems: string, units: Units, usual: string): VectorColumns | undefined {
-  const found = findAxes(names, stems, "xyz");
+  const found = findAxes(names, stems, "xyz") ?? (stems === STEMS.freeAcceleration && findAxes(names, stems, "enu"));
   if (!found) return undefined;
   const scales = found.units.flatMap((unit, axis) => {
     const scale = units.find(([pattern]) => pattern.test(unit))?.[1];
@@ -88,7 +107,32 @@ function findQuaternion(names: readonly string[]): Columns["quaternion"] {
   const lettered = findAxes(names, STEMS.quaternion, "xyzw");
   if (lettered) return { names: lettered.names, isNumbered: false };
   const numbered = findAxes(names, STEMS.quaternion, findAxes(names, STEMS.quaternion, "0") ? "0123" : "1234");
-  return numbered && { names: numbered.names, isNumbered: true };
+  if (!numbered) return undefined;
+  const [first, ...rest] = numbered.names;
+  // Xsens's `Quat_q0` is w.
+  if (/^quat.?q0/.test(plain(first))) return { names: [...rest, first], isNumbered: false };
+  return { names: numbered.names, isNumbered: true };
+}
+
+/** The columns with these names, in which only letters and digits count. Undefined unless all are there. */
+function findAll(names: readonly string[], wanted: readonly string[]): string[] | undefined {
+  const found = wanted.flatMap((key) => names.find((name) => plain(name).replace(/[^a-z\d]/g, "") === key) ?? []);
+  return found.length === wanted.length ? found : undefined;
+}
+
+function findRotation(names: readonly string[]): Columns["rotation"] {
+  const matrix = findAll(names, MATRIX);
+  if (matrix) return { names: matrix, kind: "matrix" };
+  const angles = findAll(names, ["packetcounter"]) && EULER_ANGLES.map((keys) => findAll(names, keys)).find(Boolean);
+  return angles && { names: angles, kind: "euler" };
+}
+
+/** Only the field's direction is needed, so neither a unit that is not known nor a missing axis is a fault. */
+function findMagneticField(names: readonly string[]): VectorColumns | undefined {
+  const found = [..."xyz"].flatMap((axis) => findAxes(names, FIELD_STEMS, axis) ?? []);
+  if (found.length < 3) return undefined;
+  const scale = FIELD_UNITS.find(([pattern]) => pattern.test(found[0].units[0]))?.[1];
+  return { names: found.map((column) => column.names[0]), scale };
 }
 
 /** Undefined for a line that names no measurement, such as a title. A header with a fault is an `InputError`. */
@@ -99,22 +143,25 @@ export function parseHeader(line: string): Columns | undefined {
     name.replaceAll('"', "").trim(),
   );
   const measurement = new RegExp(`^(${Object.values(STEMS).join("|")})[ ._]?[wxyz0-4](?![a-z\\d])`);
-  if (names.filter((name) => measurement.test(plain(name))).length < 3) return undefined;
+  if (names.filter((name) => measurement.test(plain(name))).length < 3 && !findRotation(names)) return undefined;
   const twice = names.find((name, index) => measurement.test(plain(name)) && names.indexOf(name) < index);
   if (twice) throw new InputError(`the header has ${twice} twice. Give each sensor its own lines, or its own file.`);
 
   const time = names.find((name) => TIME.test(plain(name)));
+  const quaternion = findQuaternion(names);
   const columns: Columns = {
     separator,
     names,
     time: time === undefined ? undefined : { name: time, unit: timeUnitIn(plain(time)) },
     sensor: names.find((name) => SENSOR.test(plain(name))),
-    quaternion: findQuaternion(names),
+    quaternion,
+    rotation: quaternion ? undefined : findRotation(names),
     angularVelocity: findVector(names, STEMS.angularVelocity, RATE_UNITS, "rad/s or deg/s"),
     acceleration: findVector(names, STEMS.acceleration, ACCELERATION_UNITS, "m/s², g or mg"),
     freeAcceleration: findVector(names, STEMS.freeAcceleration, ACCELERATION_UNITS, "m/s², g or mg"),
+    magneticField: findMagneticField(names),
   };
-  if (columns.freeAcceleration && !columns.quaternion && !columns.acceleration) {
+  if (columns.freeAcceleration && !quaternion && !columns.rotation && !columns.acceleration) {
     throw new InputError(`${columns.freeAcceleration.names[0]} is of no use without an orientation. Add qx,qy,qz,qw.`);
   }
   return columns;

@@ -24,6 +24,8 @@ const MIN_TURN_RAD = 0.5;
 const MAX_GRAVITY_ERROR_G = 0.5;
 /** One order of the quaternion beats the other if it brings the mean this many g closer to gravity. */
 const MIN_LEAD_G = 0.1;
+/** The Earth's field is 25 to 65 µT. */
+const USUAL_FIELD_T = 45e-6;
 
 export interface Conventions {
   readonly timeUnit: TimeUnit;
@@ -31,6 +33,7 @@ export interface Conventions {
   readonly rateScale: number;
   readonly accelerationScale: number;
   readonly freeAccelerationScale: number;
+  readonly fieldScale: number;
 }
 
 type Warn = (text: string) => void;
@@ -74,16 +77,16 @@ function gravityError(readings: readonly Reading[], isWFirst: boolean, scale: nu
 
 function isWFirstIn(
   readings: readonly Reading[],
-  { quaternion, acceleration }: Columns,
+  { quaternion, rotation, acceleration }: Columns,
   scale: number,
   warn: Warn,
 ): boolean {
-  if (!quaternion) return false;
-  const names = quaternion.names.join(", ");
+  const names = (quaternion ?? rotation)?.names.join(", ");
+  if (names === undefined) return false;
   const [errorIfLast, errorIfFirst] = [false, true].map((order) =>
     acceleration ? gravityError(readings, order, scale) : 0,
   );
-  if (!quaternion.isNumbered) {
+  if (!quaternion?.isNumbered) {
     if (errorIfLast > MAX_GRAVITY_ERROR_G)
       warn(`by ${names}, gravity is not vertical. Check their order, and that they give world from sensor, z up.`);
     return false;
@@ -120,8 +123,16 @@ function rateScaleOf(readings: readonly Reading[], columns: Columns, timeUnit: T
   const isInDegrees = ratio > 0 ? ratio > RAD_PER_DEG ** -0.5 : quantile(magnitudes, USUAL_SHARE) > MAX_USUAL_RAD_S;
   const [name] = column.names;
   if (isInDegrees) warn(`${name} is taken to be in deg/s, as it is too large for rad/s.`);
-  else if (!(ratio > 0)) warn(`${name} is taken to be in rad/s. If that is wrong, name it "${name} [deg/s]".`);
+  else if (!(ratio > 0) && !columns.isSiByDefinition)
+    warn(`${name} is taken to be in rad/s. If that is wrong, name it "${name} [deg/s]".`);
   return isInDegrees ? RAD_PER_DEG : 1;
+}
+
+/** The usual units differ by powers of ten. */
+function fieldScaleOf(readings: readonly Reading[], { magneticField: column }: Columns): number {
+  if (!column || column.scale) return column?.scale ?? 1;
+  const magnitude = median(readings.flatMap(({ magneticField }) => (magneticField ? vec3.norm(magneticField) : [])));
+  return magnitude > 0 ? 10 ** Math.round(Math.log10(USUAL_FIELD_T / magnitude)) : 1;
 }
 
 /** Each guess is told to `warn`. Where none is safe, an `InputError` names the column. */
@@ -135,6 +146,7 @@ export function recogniseConventions(readings: readonly Reading[], columns: Colu
     rateScale: rateScaleOf(readings, columns, timeUnit, warn),
     // Without gravity in it, no magnitude shows the unit.
     freeAccelerationScale: columns.freeAcceleration?.scale ?? 1,
+    fieldScale: fieldScaleOf(readings, columns),
   };
 }
 
@@ -146,7 +158,7 @@ export function contradicts(reading: Reading, columns: Columns, { rateScale }: C
 
 /** On the sensor's own clock, and 0 if it has none. Free acceleration f becomes a = Rᵀ (f + g z). */
 export function toSample(reading: Reading, sensor: string, conventions: Conventions): ImuSample {
-  const { time = 0n, quaternion, angularVelocity, freeAcceleration } = reading;
+  const { time = 0n, quaternion, angularVelocity, freeAcceleration, magneticField } = reading;
   const orientation = quaternion && ordered(quaternion, conventions.isWFirst);
   let acceleration = reading.acceleration && vec3.scale(reading.acceleration, conventions.accelerationScale);
   if (!acceleration && orientation && freeAcceleration) {
@@ -159,5 +171,6 @@ export function toSample(reading: Reading, sensor: string, conventions: Conventi
     orientation,
     angularVelocity: angularVelocity && vec3.scale(angularVelocity, conventions.rateScale),
     acceleration,
+    ...(magneticField && { magneticField: vec3.scale(magneticField, conventions.fieldScale) }),
   };
 }

@@ -2,11 +2,13 @@
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../base/errors.ts";
 import { secondsBetween } from "../../base/time.ts";
+import { namesFor } from "../../inertial/segment-names.ts";
 import { DeviceClock } from "../live/device-clock.ts";
 import { type Columns, DEFAULT_COLUMNS, givenColumns, parseHeader } from "./columns.ts";
 import { type Conventions, contradicts, recogniseConventions, toSample } from "./conventions.ts";
 import { isAscii, isEmptyLine, parseReading, type Reading } from "./reading.ts";
 import type { ImuSample } from "./sample.ts";
+import { mappedName } from "./sensor-map.ts";
 import { type ImuSettings, unnamedSensor } from "./settings.ts";
 import { REORDER_WINDOW_NS } from "./stamp-order.ts";
 
@@ -47,6 +49,8 @@ export class LineDecoder {
   private readonly publishedNs = new Map<string, bigint>();
   /** The host's stamp for each recent stamp of a device, so that sensors that were read together share one. */
   private readonly instants = new Map<bigint, bigint>();
+  /** For each name in the stream, the wanted sensor that it means. */
+  private readonly meanings = new Map<string, string | undefined>();
   private lines = 0;
   private brokenInARow = 0;
 
@@ -60,13 +64,34 @@ export class LineDecoder {
   decode(line: string, arrivalNs: bigint): ImuSample[] {
     const reading = this.parse(line);
     if (!reading) return [];
-    const { sensor = unnamedSensor(this.settings) } = reading;
-    if (this.settings.sensors && !this.settings.sensors.includes(sensor)) return [];
+    const sensor = this.wantedAs(reading.sensor ?? unnamedSensor(this.settings));
+    if (sensor === undefined) return [];
     const conventions = this.tracks.get(sensor)?.conventions;
     if (conventions && contradicts(reading, this.columns, conventions)) this.tracks.delete(sensor);
     const arrivals = this.tracks.has(sensor) ? [{ reading, arrivalNs }] : this.warmUp(sensor, { reading, arrivalNs });
     const track = this.tracks.get(sensor);
     return track ? arrivals.flatMap((arrival) => this.stamp(sensor, track, arrival) ?? []) : [];
+  }
+
+  /** The names in the stream that are none of the wanted sensors. */
+  get otherNames(): string[] {
+    return [...this.meanings].flatMap(([name, sensor]) => (sensor === undefined ? name : []));
+  }
+
+  /** Of two names that could mean one sensor, its own wins, and else the first. */
+  private wantedAs(given: string): string | undefined {
+    const { meanings, settings } = this;
+    const name = mappedName(settings.sensorMap, [given]) ?? given;
+    if (!settings.sensors) return name;
+    if (meanings.has(name)) return meanings.get(name);
+    const sensor = settings.sensors.includes(name)
+      ? name
+      : settings.sensors.find((one) => namesFor(one, [name]).length > 0);
+    const rival = sensor && [...meanings].find(([, meant]) => meant === sensor)?.[0];
+    if (rival && name === sensor) meanings.set(rival, undefined);
+    const meant = rival && name !== sensor ? undefined : sensor;
+    if (meant !== undefined || meanings.size < MAX_WARMING_SENSORS) meanings.set(name, meant);
+    return meant;
   }
 
   private parse(line: string): Reading | undefined {
@@ -127,7 +152,7 @@ export class LineDecoder {
     const earliestNs = (this.publishedNs.get(sensor) ?? 0n) + MIN_STEP_NS;
     const stampNs = hostNs > earliestNs ? hostNs : earliestNs;
     this.publishedNs.set(sensor, stampNs);
-    return { ...sample, stampNs };
+    return { ...sample, stampNs: stampNs + (this.settings.offsetNs ?? 0n) };
   }
 
   /** Undefined for a sample that is late. To wait for such samples would delay all the others. */

@@ -11,6 +11,10 @@ import { parseUdpAddress, readUdpLines } from "./udp-lines.ts";
 
 /** Some seconds of a whole suit. Beyond that nobody is reading, and the oldest go. */
 const MAX_WAITING_SAMPLES = 4096;
+/** Every sensor of a stream has spoken within this time. */
+const ROLL_CALL_S = 0.5;
+/** A full suit. Any more were made up by noise. */
+const MAX_NAMES_TOLD = 17;
 
 export interface LiveImuOptions extends ImuSettings, ConnectionOptions {
   readonly baud: number;
@@ -30,6 +34,8 @@ export class LiveImu {
   /** When each sensor last gave a sample, or else when the stream's present run of samples began. */
   private readonly heardNs: Map<string, bigint>;
   private lastNs = 0n;
+  private firstLineNs: bigint | undefined;
+  private strangersTold = "";
 
   private constructor(source: string, options: LiveImuOptions) {
     this.source = source;
@@ -75,9 +81,28 @@ export class LiveImu {
     this.overflowed += waiting.splice(0, waiting.length - MAX_WAITING_SAMPLES).length;
     options.status("broken_lines", decoder.brokenLines);
     options.status("dropped_samples", decoder.droppedSamples + this.overflowed);
-    if (samples.length === 0) return;
+    if (samples.length === 0) {
+      this.nameStrangers(arrivalNs);
+      return;
+    }
     this.nameSilentSensors(samples, arrivalNs);
     attempt.received();
+  }
+
+  /** A sentence that names the stream's other sensors, as they were when it was first needed. */
+  private get strangers(): string {
+    const names = this.decoder.otherNames;
+    this.strangersTold ||=
+      names.length > 0 ? ` The stream has sensors named ${names.slice(0, MAX_NAMES_TOLD).join(", ")}.` : "";
+    return this.strangersTold;
+  }
+
+  /** A stream that has none of the wanted sensors would otherwise seem to be silent. */
+  private nameStrangers(nowNs: bigint): void {
+    const { sensors, warn } = this.options;
+    this.firstLineNs ??= nowNs;
+    if (this.lastNs > 0n || secondsBetween(this.firstLineNs, nowNs) < ROLL_CALL_S || this.strangers === "") return;
+    warn(`${this.source}: found no sample of ${sensors?.join(", ")}.${this.strangers} Set sensor_map.`);
   }
 
   /** One sensor of several may fail while the stream goes on. A silence of the whole stream is not held against any. */
@@ -89,7 +114,9 @@ export class LiveImu {
     for (const { sensor } of samples) heardNs.set(sensor, nowNs);
     const silent = [...heardNs].flatMap(([sensor, thenNs]) => (isLongAgo(thenNs) ? [sensor] : []));
     for (const sensor of silent) {
-      options.warn(`${this.source}: the sensor ${sensor} is silent. Check its name, its power and its link.`);
+      options.warn(
+        `${this.source}: the sensor ${sensor} is silent. Check its name, its power and its link.${this.strangers}`,
+      );
     }
     options.status("silent_sensors", silent.length);
   }

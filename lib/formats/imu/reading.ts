@@ -1,10 +1,12 @@
 /** One line of our IMU format, still in its own units. */
 import { parse } from "csv-parse/sync";
+import * as mat3 from "../../geometry/mat3.ts";
 import type { Quaternion } from "../../geometry/so3.ts";
+import * as so3 from "../../geometry/so3.ts";
 import type { Vec3 } from "../../geometry/vec3.ts";
 import { Row } from "../results/table.ts";
 import { parseBillionths } from "../video/stamps.ts";
-import type { Columns, VectorColumns } from "./columns.ts";
+import { type Columns, RAD_PER_DEG, type VectorColumns } from "./columns.ts";
 import { sensorName } from "./sample.ts";
 
 /** Two decimals leave a quaternion's length within 0.01 of 1. Further off, a digit is wrong, or the columns are. */
@@ -15,11 +17,12 @@ export interface Reading {
   readonly sensor: string | undefined;
   /** In billionths of the column's unit. */
   readonly time: bigint | undefined;
-  /** In the order of `Columns.quaternion`. */
+  /** In the order of `Columns.quaternion`. That of a `Columns.rotation` has w last. */
   readonly quaternion: Quaternion | undefined;
   readonly angularVelocity: Vec3 | undefined;
   readonly acceleration: Vec3 | undefined;
   readonly freeAcceleration: Vec3 | undefined;
+  readonly magneticField?: Vec3 | undefined;
 }
 
 /** Blank lines, comments and a spreadsheet's empty rows. */
@@ -32,7 +35,7 @@ export function isAscii(text: string): boolean {
 }
 
 /** A stray quotation mark must cost only its own line, so each is split by itself. */
-function cellsOf(line: string, { separator, names }: Columns): string[] {
+export function cellsOf(line: string, { separator, names }: Columns): string[] {
   let cells = separator === " " ? line.trim().split(/\s+/) : line.split(separator);
   if (line.includes('"')) {
     [cells = []] = parse(line, { delimiter: separator, trim: true, relax_quotes: true, skip_records_with_error: true });
@@ -54,6 +57,26 @@ function quaternionIn(row: Row, names: readonly string[]): Quaternion {
   throw row.fault(`expected a unit quaternion in ${names.join(", ")}, found one of length ${length.toPrecision(3)}.`);
 }
 
+function rotationIn(row: Row, { names, kind }: NonNullable<Columns["rotation"]>): Quaternion {
+  const values = names.map((name) => row.number(name));
+  if (kind === "euler") {
+    const [roll, pitch, yaw] = values.map((degrees) => degrees * RAD_PER_DEG);
+    return so3.toQuaternion(
+      [so3.exp([0, 0, yaw]), so3.exp([0, pitch, 0]), so3.exp([roll, 0, 0])].reduce(mat3.multiply),
+    );
+  }
+  const quaternion = so3.toQuaternion(values);
+  const nearest = so3.fromQuaternion(quaternion);
+  if (values.every((entry, index) => Math.abs(entry - nearest[index]) <= UNIT_LENGTH_TOLERANCE)) return quaternion;
+  throw row.fault(`expected a rotation matrix in ${names[0]} to ${names[8]}, found ${values.join(", ")}.`);
+}
+
+/** A magnetometer is often slower than the rest, and leaves its cells empty in between. */
+function fieldIn(row: Row, columns: VectorColumns | undefined): Vec3 | undefined {
+  const [x, y, z] = columns?.names.map((name) => Number(row.text(name).replace(",", ".") || Number.NaN)) ?? [];
+  return Number.isFinite(x + y + z) ? [x, y, z] : undefined;
+}
+
 function timeIn(row: Row, name: string): bigint {
   const time = parseBillionths(row.text(name).replace(",", "."));
   if (time !== undefined) return time;
@@ -73,9 +96,12 @@ export function parseReading(line: string, columns: Columns, source: string, lin
   return {
     sensor: columns.sensor === undefined ? undefined : sensorIn(row, columns.sensor),
     time: columns.time && timeIn(row, columns.time.name),
-    quaternion: columns.quaternion && quaternionIn(row, columns.quaternion.names),
+    quaternion: columns.quaternion
+      ? quaternionIn(row, columns.quaternion.names)
+      : columns.rotation && rotationIn(row, columns.rotation),
     angularVelocity: vectorIn(row, columns.angularVelocity),
     acceleration: vectorIn(row, columns.acceleration),
     freeAcceleration: vectorIn(row, columns.freeAcceleration),
+    magneticField: fieldIn(row, columns.magneticField),
   };
 }

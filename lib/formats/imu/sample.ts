@@ -1,19 +1,10 @@
-import type { Quaternion } from "../../geometry/so3.ts";
-import type { Vec3 } from "../../geometry/vec3.ts";
+import type { ImuMeasurement } from "../../inertial/measurement.ts";
 
 export { GRAVITY_M_S2 } from "../../inertial/motion-sample.ts";
 
-/** One reading as REP 145 has it. What a sensor does not report is undefined. */
-export interface ImuSample {
+export interface ImuSample extends ImuMeasurement {
   /** A word that can stand in a topic's name. */
   readonly sensor: string;
-  readonly stampNs: bigint;
-  /** World from sensor, of unit length. The world has z up, and any heading. */
-  readonly orientation: Quaternion | undefined;
-  /** In rad/s, in the sensor's frame. */
-  readonly angularVelocity: Vec3 | undefined;
-  /** In m/s², in the sensor's frame and with gravity: at rest it points up. */
-  readonly acceleration: Vec3 | undefined;
 }
 
 /** `Left Forearm` is `left_forearm`. A part of a topic's name may not start with a digit, so `3` is `imu_3`. */

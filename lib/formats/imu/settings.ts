@@ -1,13 +1,18 @@
 import { InputError } from "../../base/errors.ts";
 import type { Columns } from "./columns.ts";
 import { sensorName } from "./sample.ts";
+import type { SensorMap } from "./sensor-map.ts";
 
 /** What recordings and live streams are both read with. */
 export interface ImuSettings {
-  /** The sensors to keep. By default, all. */
+  /** The sensors to keep, which the source may know by other usual names. By default, all. */
   readonly sensors?: readonly string[] | undefined;
   /** In place of the source's own header. */
   readonly columns?: Columns | undefined;
+  /** By default, a recording's own `sensors.json`. */
+  readonly sensorMap?: SensorMap | undefined;
+  /** Added to every stamp. */
+  readonly offsetNs?: bigint | undefined;
   readonly warn: (text: string) => void;
 }
 

@@ -15,6 +15,8 @@ export interface Decoder {
   readonly size: ImageSize;
   /** Exact for a folder, and the header's estimate for a video. */
   readonly expectedFrames: number | undefined;
+  /** As a video's header claims. */
+  readonly durationS?: number | undefined;
   /** Fills `pixels` with the next frame as RGB. Undefined at the end. */
   read(pixels: Uint8Array): Promise<DecodedFrame | undefined>;
   /** What could not be decoded so far, as one line for the user. */

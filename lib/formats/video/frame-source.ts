@@ -3,6 +3,7 @@ import { accessSync, constants, statSync } from "node:fs";
 import { InputError } from "../../base/errors.ts";
 import type { ImageSize } from "../../base/image.ts";
 import { accessInput } from "../../base/text.ts";
+import { secondsToNs } from "../../base/time.ts";
 import type { DecodedFrame, Decoder } from "./decoder.ts";
 import type { FrameShape } from "./frame-shape.ts";
 import { ImageDecoder, listImages } from "./image-folder.ts";
@@ -34,6 +35,8 @@ interface Clock {
   stampOf(frame: DecodedFrame): bigint | undefined;
   /** How many frames it has stamps for, if that is limited. */
   readonly length?: number;
+  /** Its first and last stamps, if they are listed. */
+  readonly rangeNs?: readonly [bigint, bigint | undefined];
 }
 
 function steadyClock(fps: number): Clock {
@@ -42,7 +45,8 @@ function steadyClock(fps: number): Clock {
 
 function listedClock(stampsNs: readonly bigint[]): Clock {
   const kept = keepIncreasing(stampsNs);
-  return { stampOf: ({ index }) => kept[index], length: kept.length };
+  const stamps = kept.filter((stampNs) => stampNs !== undefined);
+  return { stampOf: ({ index }) => kept[index], length: kept.length, rangeNs: [stamps[0], stamps.at(-1)] };
 }
 
 export class FrameSource {
@@ -72,6 +76,14 @@ export class FrameSource {
   get expectedFrames(): number | undefined {
     const count = this.clock.length ?? this.decoder.expectedFrames;
     return count === undefined ? undefined : count - this.dropped;
+  }
+
+  /** The first stamp, and the last as far as it is known before decoding. */
+  get rangeNs(): readonly [first: bigint, last: bigint | undefined] {
+    const { expectedFrames: count, durationS } = this.decoder;
+    const stampNs = durationS === undefined ? undefined : secondsToNs(durationS);
+    const last = count === undefined ? undefined : { index: count - 1, ...(stampNs !== undefined && { stampNs }) };
+    return this.clock.rangeNs ?? [0n, last && this.clock.stampOf(last)];
   }
 
   /** Fills `pixels`, which holds 3 bytes for each pixel of `size`, and returns the stamp. Undefined at the end. */

@@ -13,6 +13,7 @@ export class VideoDecoder implements Decoder {
   readonly shape: FrameShape;
   readonly size: ImageSize;
   readonly expectedFrames: number | undefined;
+  readonly durationS: number | undefined;
   private readonly video: Video;
   private readonly pipe: FramePipe;
   private hasEnded = false;
@@ -25,6 +26,7 @@ export class VideoDecoder implements Decoder {
     this.shape = video.shape;
     this.size = decodedSize(video.shape, maxSidePx);
     this.expectedFrames = video.durationS && video.fps ? Math.round(video.durationS * video.fps) : undefined;
+    this.durationS = video.durationS;
     this.pipe = new FramePipe(video, inputArguments(video.path), this.size);
   }
 

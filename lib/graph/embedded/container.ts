@@ -2,6 +2,7 @@ import { MessageChannel, type MessagePort } from "node:worker_threads";
 import type { Clock } from "../live/clock.ts";
 import type { LoadedNode } from "../load-node.ts";
 import { LoanPool } from "../loans.ts";
+import type { Span } from "../node.ts";
 import { NodeHost } from "../node-host.ts";
 import type { RunningGraph } from "../running-graph.ts";
 import { mergeStatistics, type RunStatistics } from "../statistics.ts";
@@ -54,6 +55,13 @@ export class Container {
 
   get hasLiveSource(): boolean {
     return this.members.some(({ host }) => host.isLive);
+  }
+
+  /** By node, of the sources that know theirs. */
+  get spans(): [node: string, span: Span][] {
+    return this.members.flatMap(({ host }): [string, Span][] =>
+      host.span ? [[host.description.name, host.span]] : [],
+    );
   }
 
   hostOf(node: string): NodeHost | undefined {

@@ -37,7 +37,7 @@ export async function runEmbedded(plan: GraphPlan, options: RunOptions, gateway?
     }
 
     const progressNode = here.find(isSource)?.name ?? live.gates.at(0)?.node;
-    const hasLiveSource = await fleet.create(links, progressNode);
+    const hasLiveSource = await fleet.create(descriptions, links, progressNode);
     if (gateway) await fleet.open(gateway);
     const isLive = hasLiveSource || options.realtime === true || gateway !== undefined;
     const parts = await fleet.run(isLive ? { ...live, hasLiveSource } : undefined);

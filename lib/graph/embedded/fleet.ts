@@ -2,6 +2,7 @@ import { MessageChannel, type MessagePort } from "node:worker_threads";
 import { InputError } from "../../base/errors.ts";
 import { errorOf, failureOf } from "../failure.ts";
 import type { NodeDescription } from "../load-node.ts";
+import { findDisjointSources } from "../spans.ts";
 import type { RunStatistics } from "../statistics.ts";
 import type { NodePlan, RunOptions } from "../transport.ts";
 import type { Link } from "../wiring.ts";
@@ -81,9 +82,15 @@ export class Fleet {
   }
 
   /** Resolves with whether any source is live. */
-  async create(links: readonly Link[], progressNode: string | undefined): Promise<boolean> {
+  async create(
+    nodes: readonly NodeDescription[],
+    links: readonly Link[],
+    progressNode: string | undefined,
+  ): Promise<boolean> {
     const command = { kind: "create", links, progressNode } as const;
     const created = await Promise.all(this.threads.map((thread) => thread.ask("created", command)));
+    const disjoint = findDisjointSources(new Map(created.flatMap((report) => report?.spans ?? [])), nodes, links);
+    if (disjoint && this.failures.length === 0) this.failOutsideNodes(disjoint, undefined);
     this.createError = this.startUpError();
     return created.some((report) => report?.hasLiveSource);
   }
@@ -170,7 +177,7 @@ export class Fleet {
   }
 
   /** News of a dead thread is slow, and its effects on other nodes may come first. So it ranks before them all. */
-  private failOutsideNodes(error: unknown, culprit: string): void {
+  private failOutsideNodes(error: unknown, culprit: string | undefined): void {
     this.stop.raise();
     this.failures.push({ kind: "failure", node: "", failure: failureOf(error, culprit), turn: -1 });
   }

@@ -3,6 +3,7 @@ import type { MessagePort } from "node:worker_threads";
 import type { Delivery } from "../delivery.ts";
 import type { Failure } from "../failure.ts";
 import type { NodeDescription } from "../load-node.ts";
+import type { Span } from "../node.ts";
 import type { RunStatistics, StatusValue } from "../statistics.ts";
 import type { NodePlan, Progress } from "../transport.ts";
 import type { Link } from "../wiring.ts";
@@ -59,7 +60,7 @@ export interface FailureReport {
 
 export type Report =
   | { readonly kind: "loaded"; readonly descriptions: readonly NodeDescription[] }
-  | { readonly kind: "created"; readonly hasLiveSource: boolean }
+  | { readonly kind: "created"; readonly hasLiveSource: boolean; readonly spans: readonly [node: string, span: Span][] }
   | { readonly kind: "done"; readonly statistics: RunStatistics }
   | { readonly kind: "progress"; readonly progress: Progress }
   | { readonly kind: "warning"; readonly node: string; readonly text: string }

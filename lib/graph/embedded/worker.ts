@@ -36,7 +36,7 @@ async function obey(command: Command): Promise<void> {
     container = new Container(setup, nodes, command, report, graph);
     for (const held of early) void obey(held);
     await container.create();
-    report({ kind: "created", hasLiveSource: container.hasLiveSource });
+    report({ kind: "created", hasLiveSource: container.hasLiveSource, spans: container.spans });
   } else if (!container) early.push(command);
   else if (command.kind === "run") {
     report({ kind: "done", statistics: await container.run(command.live) });

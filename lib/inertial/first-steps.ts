@@ -1,0 +1,132 @@
+/**
+ * What a still pose cannot show, and the first steps after it do.
+ *
+ * - Where the wearer faced: a shank leans forward much further than back, since the knee bends one way.
+ * - How the sensors' headings differ: all of them gain the same velocity as the wearer sets off.
+ * - Whether the arms were held out: if so, they have since come down sideways.
+ */
+import { secondsBetween } from "../base/time.ts";
+import type { Mat3 } from "../geometry/mat3.ts";
+import * as mat3 from "../geometry/mat3.ts";
+import type { Vec3 } from "../geometry/vec3.ts";
+import * as vec3 from "../geometry/vec3.ts";
+import type { CalibrationPose } from "./bone-frames.ts";
+import { aboutVertical } from "./heading.ts";
+import type { MotionFrame } from "./motion-sample.ts";
+import { MAX_GAP_S } from "./sample-track.ts";
+import { isArm, isShank } from "./segment-names.ts";
+
+/** The integral of the sine of a shank's lean, cubed: a stride gives about 0.1 s. The wearer is off, and has shown enough. */
+const LEAN_S = { start: 0.005, enough: 0.15 };
+/** From the first step. It takes in a few strides, so that the arms' swing cancels. */
+const MIN_WALK_S = 3;
+/** Velocity is kept between these times: a limb's swing is quicker, and the drift that a bias causes is slower. */
+const VELOCITY_BAND_S = { shortest: 0.4, longest: 1.5 };
+/** Two velocities are the same one if they correlate this well, and have this integral of their product, in m²/s. */
+const SAME_VELOCITY = { correlation: 0.7, product: 0.05 };
+/** The sine of how far both arms must have come down sideways, on average. Arms that hang give about 0.9. */
+const MIN_ARM_DROP = 0.5;
+
+interface Evidence {
+  /** Σ |u|² u Δt, for the horizontal part u of where the world's up now lies in the sensor's pose at rest. */
+  lean: Vec3;
+  /** Σ up Δt in that same frame, while walking. */
+  up: Vec3;
+  leaky: Vec3;
+  velocity: Vec3;
+  /** Σ Δt of v · p, p × v and v · v, for its horizontal velocity v and the pelvis's p. */
+  products: Vec3;
+}
+
+const level = ([x, y]: Vec3): Vec3 => [x, y, 0];
+
+export class FirstSteps {
+  private readonly segments: readonly string[];
+  private readonly R_world_rest: readonly Mat3[];
+  private readonly pelvis: number;
+  private readonly evidence: readonly Evidence[];
+  private lastNs: bigint | undefined;
+  private walkedS = 0;
+
+  /** `R_world_rest` is each sensor's orientation in the still pose. */
+  constructor(segments: readonly string[], R_world_rest: readonly Mat3[]) {
+    this.segments = segments;
+    this.R_world_rest = R_world_rest;
+    this.pelvis = Math.max(0, segments.indexOf("pelvis"));
+    const { ZERO } = vec3;
+    this.evidence = segments.map(() => ({ lean: ZERO, up: ZERO, leaky: ZERO, velocity: ZERO, products: ZERO }));
+  }
+
+  get isConclusive(): boolean {
+    return this.walkedS >= MIN_WALK_S && this.hasLeant;
+  }
+
+  /** Enough for an answer, if no more frames will come. */
+  get hasLeant(): boolean {
+    return this.leanS > LEAN_S.enough;
+  }
+
+  add({ stampNs, motions }: MotionFrame): void {
+    const stepS = secondsBetween(this.lastNs ?? stampNs, stampNs);
+    this.lastNs = stampNs;
+    if (stepS <= 0 || stepS > MAX_GAP_S) return;
+    const walkingS = this.leanS > LEAN_S.start ? stepS : 0;
+    this.walkedS += walkingS;
+    for (const [at, motion] of motions.entries()) {
+      if (!motion) continue;
+      const own = this.evidence[at];
+      const up = mat3.apply(this.R_world_rest[at], mat3.applyTransposed(motion.R_world_body, vec3.UNIT_Z));
+      own.lean = vec3.addScaled(own.lean, level(up), (1 - up[2] ** 2) * stepS);
+      own.up = vec3.addScaled(own.up, up, walkingS);
+      const kept = vec3.scale(own.leaky, 1 - stepS / VELOCITY_BAND_S.longest);
+      own.leaky = vec3.addScaled(kept, level(motion.freeAcceleration), stepS);
+      own.velocity = vec3.lerp(own.velocity, own.leaky, stepS / VELOCITY_BAND_S.shortest);
+    }
+    const p = this.evidence[this.pelvis].velocity;
+    for (const own of this.evidence) {
+      const v = own.velocity;
+      own.products = vec3.addScaled(own.products, [vec3.dot(v, p), vec3.cross(p, v)[2], vec3.dot(v, v)], walkingS);
+    }
+  }
+
+  /** The heading of the pelvis's world in that sensor's. Undefined unless the two have travelled together. */
+  headingOffsetRad(sensor: number): number | undefined {
+    const [along, across, own] = this.evidence[sensor].products;
+    const product = Math.hypot(along, across);
+    const correlation = product / Math.sqrt(own * this.evidence[this.pelvis].products[2]);
+    const isSame = product > SAME_VELOCITY.product && correlation > SAME_VELOCITY.correlation;
+    return isSame ? Math.atan2(across, along) : undefined;
+  }
+
+  /** Where the wearer faced in the pelvis's world, given each sensor's offset. Knees that turn out cancel. */
+  facingRad(offsetsRad: readonly (number | undefined)[]): number | undefined {
+    const backs = this.shanks.flatMap((at) => {
+      const [offsetRad, { lean }] = [offsetsRad[at], this.evidence[at]];
+      if (offsetRad === undefined || vec3.norm(lean) < LEAN_S.start) return [];
+      return [mat3.apply(aboutVertical(-offsetRad), vec3.normalize(lean))];
+    });
+    if (backs.length === 0) return undefined;
+    const [x, y] = vec3.centroid(backs);
+    return Math.atan2(-y, -x);
+  }
+
+  /** Given where the wearer faced in each sensor's world. */
+  pose(facingsRad: readonly number[]): CalibrationPose {
+    const drops = this.segments.flatMap((segment, at) => {
+      if (!isArm(segment)) return [];
+      const leftward = mat3.apply(aboutVertical(-facingsRad[at]), this.evidence[at].up)[1] / this.walkedS;
+      return segment.startsWith("left") ? -leftward : leftward;
+    });
+    return drops.length > 0 && drops.every((drop) => drop > MIN_ARM_DROP) ? "t_pose" : "standing";
+  }
+
+  private get shanks(): number[] {
+    return this.segments.flatMap((segment, at) => (isShank(segment) ? at : []));
+  }
+
+  /** Of the shank that has leant less. */
+  private get leanS(): number {
+    const leans = this.shanks.map((at) => vec3.norm(this.evidence[at].lean));
+    return leans.length > 0 ? Math.min(...leans) : 0;
+  }
+}
