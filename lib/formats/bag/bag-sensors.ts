@@ -12,7 +12,7 @@ export interface SensorInstant extends ImuInstant {
   readonly frame: BagFrame | undefined;
 }
 
-function hasImages(bag: BagReader): boolean {
+export function hasImages(bag: BagReader): boolean {
   return topicsOfType(bag, Image.name, CompressedImage.name).length > 0;
 }
 
