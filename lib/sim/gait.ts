@@ -4,7 +4,6 @@
  * counts strides from a heel strike.
  */
 import { clamp, sum } from "../base/statistics.ts";
-import type { BodyState } from "../body/kinematics.ts";
 import { freedomIndex, mirrorPosture, POSTURE_SIZE, type Posture } from "../body/posture.ts";
 import { ANKLE_HEIGHT, type Shape } from "../body/shape.ts";
 import * as mat3 from "../geometry/mat3.ts";
@@ -63,6 +62,15 @@ const IDLE = { swing: 0.12, periodS: 3.7 };
 const PELVIS = { sway: 0.011, twistRad: 0.08, listRad: 0.06, surge: 0.007 };
 const TRUNK = { leanRad: 0.04, twistRad: 0.13 };
 const ARM = { loweredRad: 1.4, swingRad: 0.33, elbowRad: 0.42, elbowSwingRad: 0.2 };
+
+const FREEDOM = {
+  shoulder: freedomIndex("left_shoulder", "x"),
+  elbow: freedomIndex("left_elbow", "z"),
+  bend: freedomIndex("spine1", "x"),
+  lean: freedomIndex("spine1", "y"),
+  twist: freedomIndex("spine2", "z"),
+  neck: freedomIndex("neck", "z"),
+};
 
 const TURN = 2 * Math.PI;
 
@@ -128,8 +136,8 @@ function anklePose(strides: number, printOf: (stride: number) => Footprint, stat
 function leftArm(swing: number): Posture {
   const posture = new Float64Array(POSTURE_SIZE);
   const R = mat3.multiply(so3.exp([0, ARM.swingRad * (swing + 0.2), 0]), so3.exp([-ARM.loweredRad, 0, 0]));
-  posture.set(so3.log(R), freedomIndex("left_shoulder", "x"));
-  posture[freedomIndex("left_elbow", "z")] = ARM.elbowSwingRad * swing - ARM.elbowRad;
+  posture.set(so3.log(R), FREEDOM.shoulder);
+  posture[FREEDOM.elbow] = ARM.elbowSwingRad * swing - ARM.elbowRad;
   return posture;
 }
 
@@ -137,9 +145,9 @@ function leftArm(swing: number): Posture {
 export function upperBody(swing: number): Posture {
   const rightArm = mirrorPosture(leftArm(-swing));
   const posture = leftArm(swing).map((angle, freedom) => angle + rightArm[freedom]);
-  posture[freedomIndex("spine1", "y")] = TRUNK.leanRad;
-  posture[freedomIndex("spine2", "z")] = TRUNK.twistRad * swing;
-  posture[freedomIndex("neck", "z")] = (PELVIS.twistRad - TRUNK.twistRad) * swing;
+  posture[FREEDOM.lean] = TRUNK.leanRad;
+  posture[FREEDOM.twist] = TRUNK.twistRad * swing;
+  posture[FREEDOM.neck] = (PELVIS.twistRad - TRUNK.twistRad) * swing;
   return posture;
 }
 
@@ -175,7 +183,7 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
       return anklePose(strides - side / 2, printOf, statureM);
     });
 
-  const trunkAt = (strides: number): BodyState => {
+  const pelvisAt = (strides: number): { T_world_pelvis: Pose; swing: number; rollRad: number } => {
     const vigour = underPelvis((step) => vigourOf(step + 1), strides);
     const idling = (1 - vigour) * IDLE.swing * Math.sin((TURN * strides * periodS) / IDLE.periodS);
     const swing = vigour * Math.cos(TURN * strides) + idling;
@@ -196,14 +204,12 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
       R: so3.exp([rollRad, 0, -PELVIS.twistRad * swing]),
       t: [surgeM, swayM, ANKLE_HEIGHT * statureM + hipM - legs.hips[0][2]],
     });
-    const posture = upperBody(swing);
-    posture[freedomIndex("spine1", "x")] = -rollRad;
-    return { T_world_pelvis, posture, shape };
+    return { T_world_pelvis, swing, rollRad };
   };
 
   /** How far the pelvis must come down for both ankles to be in reach. */
   const shortfallM = (strides: number): number => {
-    const { T_world_pelvis } = trunkAt(strides);
+    const { T_world_pelvis } = pelvisAt(strides);
     const shortfalls = anklesAt(strides).map((ankle, side) => {
       const [x, y, z] = vec3.sub(se3.apply(T_world_pelvis, legs.hips[side]), ankle.t);
       return z - Math.sqrt(Math.max(0, (LONGEST_REACH[isSupple ? "supple" : "stiff"] * legM) ** 2 - x * x - y * y));
@@ -246,8 +252,10 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
     const strides = timeS / periodS;
     const {
       T_world_pelvis: { R, t },
-      posture,
-    } = trunkAt(strides);
+      swing, rollRad,
+    } = pelvisAt(strides);
+    const posture = upperBody(swing);
+    posture[FREEDOM.bend] -= rollRad;
     const T_world_pelvis = { R, t: vec3.addScaled(t, vec3.UNIT_Z, -dipM(strides)) };
     return withAnklesAt({ T_world_pelvis, posture, shape }, anklesAt(strides));
   };

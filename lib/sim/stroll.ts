@@ -1,6 +1,6 @@
 /** The procedural walk, made irregular and smooth enough to wear IMUs on. */
 import type { Random } from "../base/random.ts";
-import { poseBody } from "../body/kinematics.ts";
+import { type BodyState, poseBody } from "../body/kinematics.ts";
 import { FREEDOMS, freedomIndex, mirrorPosture, POSTURE_SIZE } from "../body/posture.ts";
 import { LEGS } from "../body/posture-from-bones.ts";
 import { ANKLE_HEIGHT, type Shape } from "../body/shape.ts";
@@ -29,6 +29,8 @@ const TIMING = { sizeS: 0.04, rateHz: 0.2 };
 const ARM_PLAY = { sizeRad: 0.07, rateHz: 0.3 };
 /** People differ in how far they turn their palms backwards. */
 const PRONATION_RAD = [0.2, 0.7] as const;
+/** Nobody can hold a pose quite still. */
+const HELD_SWAY = { sizeRad: 0.012, rateHz: 0.4 };
 const LOWERING_S = 1.2;
 /** Hanging arms clear the hips. */
 const HANGING_ARM_RAD = 1.48;
@@ -49,6 +51,12 @@ export function winding(start: Vec3, headingRad: number, bends: readonly Bend[])
   };
 }
 
+/** Draws a wander for each angle of these joints. The result adds them to a body. */
+function restless(joints: readonly number[], { sizeRad, rateHz }: typeof ARM_PLAY, random: Random): (state: BodyState, timeS: number) => BodyState {
+  const plays = FREEDOMS.map(({ joint }) => (joints.includes(joint) ? wander(sizeRad, rateHz, random) : undefined));
+  return (state, timeS) => ({ ...state, posture: state.posture.map((angle, at) => angle + (plays[at]?.(timeS) ?? 0)) });
+}
+
 export function stroll(route: Route, shape: Shape, random: Random, options: WalkOptions = {}): Motion {
   const regular = walk(route, shape, { isSupple: true, ...options });
   const earlyS = wander(TIMING.sizeS, TIMING.rateHz, random);
@@ -56,20 +64,15 @@ export function stroll(route: Route, shape: Shape, random: Random, options: Walk
   leftHabit[freedomIndex("left_elbow", "y")] = random.uniform(...PRONATION_RAD);
   const rightHabit = mirrorPosture(leftHabit);
   const arms = [JOINT.left_shoulder, JOINT.right_shoulder, JOINT.left_elbow, JOINT.right_elbow];
-  const plays = FREEDOMS.map(({ joint }) =>
-    arms.includes(joint) ? wander(ARM_PLAY.sizeRad, ARM_PLAY.rateHz, random) : undefined,
-  );
+  const swinging = restless(arms, ARM_PLAY, random);
   return smoothed((timeS) => {
-    const state = regular(timeS + earlyS(timeS));
-    const posture = state.posture.map(
-      (angle, at) => angle + leftHabit[at] + rightHabit[at] + (plays[at]?.(timeS) ?? 0),
-    );
-    return { ...state, posture };
+    const state = swinging(regular(timeS + earlyS(timeS)), timeS);
+    return { ...state, posture: state.posture.map((angle, at) => angle + leftHabit[at] + rightHabit[at]) };
   }, SMOOTHING_S);
 }
 
-/** Stands still and straight in the pose until `untilS`, then passes into the motion, which must not have set off yet. */
-export function afterHolding(pose: HeldPose, untilS: number, motion: Motion): Motion {
+/** Stands straight in the pose until `untilS`, then passes into the motion, which must not have set off yet. */
+export function afterHolding(pose: HeldPose, untilS: number, motion: Motion, random: Random): Motion {
   const {
     T_world_pelvis: { R, t },
     shape,
@@ -83,5 +86,7 @@ export function afterHolding(pose: HeldPose, untilS: number, motion: Motion): Mo
   const { rotations, positions } = poseBody(motion(untilS));
   const ankles = LEGS.map(({ tip }) => ({ R: rotations[tip], t: positions[tip] }));
   const held = withAnklesAt({ T_world_pelvis, posture, shape }, ankles);
-  return (timeS) => blend(held, motion(timeS), smoothPulse(timeS, untilS, Number.POSITIVE_INFINITY, LOWERING_S));
+  const swaying = restless([JOINT.spine1, JOINT.head, JOINT.left_shoulder, JOINT.right_shoulder], HELD_SWAY, random);
+  return (timeS) =>
+    blend(swaying(held, timeS), motion(timeS), smoothPulse(timeS, untilS, Number.POSITIVE_INFINITY, LOWERING_S));
 }

@@ -63,7 +63,7 @@ function calibrating(pose: HeldPose, suit: Partial<Suit> = {}): Writer {
     );
     return {
       room: furnishedRoom(seed),
-      motion: afterHolding(pose, 3, motion),
+      motion: afterHolding(pose, 3, motion, random),
       durationS: 14,
       suit: { straps, ...suit },
     };
