@@ -252,7 +252,8 @@ export function walk(route: Route, shape: Shape, options: WalkOptions = {}): Mot
     const strides = timeS / periodS;
     const {
       T_world_pelvis: { R, t },
-      swing, rollRad,
+      swing,
+      rollRad,
     } = pelvisAt(strides);
     const posture = upperBody(swing);
     posture[FREEDOM.bend] -= rollRad;

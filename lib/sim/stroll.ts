@@ -52,7 +52,11 @@ export function winding(start: Vec3, headingRad: number, bends: readonly Bend[])
 }
 
 /** Draws a wander for each angle of these joints. The result adds them to a body. */
-function restless(joints: readonly number[], { sizeRad, rateHz }: typeof ARM_PLAY, random: Random): (state: BodyState, timeS: number) => BodyState {
+function restless(
+  joints: readonly number[],
+  { sizeRad, rateHz }: typeof ARM_PLAY,
+  random: Random,
+): (state: BodyState, timeS: number) => BodyState {
   const plays = FREEDOMS.map(({ joint }) => (joints.includes(joint) ? wander(sizeRad, rateHz, random) : undefined));
   return (state, timeS) => ({ ...state, posture: state.posture.map((angle, at) => angle + (plays[at]?.(timeS) ?? 0)) });
 }
