@@ -1,5 +1,6 @@
 import type { Intrinsics } from "../geometry/camera.ts";
 import type { Pose } from "../geometry/se3.ts";
+import type { Readout } from "../slam/shutter.ts";
 
 /** Where a keyframe was taken, in metres. */
 export interface PlacedKeyframe {
@@ -15,6 +16,8 @@ export interface PlacedKeyframe {
 export interface KeyframeUpdate {
   readonly stampNs: bigint;
   readonly intrinsics: Intrinsics;
+  /** Of a rolling shutter. Without it the shutter is global. */
+  readonly readout?: Readout;
   readonly keyframes: readonly PlacedKeyframe[];
   /** A loop or a new scale has moved the whole map, and every keyframe is named. */
   readonly isCorrection: boolean;

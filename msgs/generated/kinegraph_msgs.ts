@@ -179,6 +179,8 @@ export interface KeyframeArray {
   readonly header: Header;
   /** With the estimated focal length, if it had no calibration */
   readonly camera: CameraInfo;
+  /** Of a rolling shutter, in seconds: across the image's width and down its height */
+  readonly readout: Float64Array;
   readonly keyframes: readonly Keyframe[];
   /** A loop or a new scale has moved the whole map, and every keyframe is named */
   readonly is_correction: boolean;
@@ -188,6 +190,7 @@ export const KeyframeArray = messageType<KeyframeArray>(
   [
     "std_msgs/Header header",
     "sensor_msgs/CameraInfo camera",
+    "float64[2] readout",
     "kinegraph_msgs/Keyframe[] keyframes",
     "bool is_correction",
   ],

@@ -3,6 +3,7 @@ import { toCameraInfo } from "../../lib/graph/camera-messages.ts";
 import { fromPoseMessage, toPoseMessage } from "../../lib/graph/geometry-messages.ts";
 import { header, nanosecondsOf, stampOf, timeOf } from "../../lib/graph/stamps.ts";
 import type { KeyframeUpdate } from "../../lib/mapping/keyframe.ts";
+import { GLOBAL_SHUTTER } from "../../lib/slam/shutter.ts";
 import type { KeyframeArray } from "../../msgs/generated/kinegraph_msgs.ts";
 import { FRAMES } from "../topics.ts";
 import { cameraOf } from "./slam.ts";
@@ -11,6 +12,7 @@ export function toKeyframes(update: KeyframeUpdate, opticalFrameId: string): Key
   return {
     header: header(update.stampNs, FRAMES.map),
     camera: toCameraInfo(header(update.stampNs, opticalFrameId), update.intrinsics),
+    readout: Float64Array.from(update.readout ?? GLOBAL_SHUTTER),
     keyframes: update.keyframes.map(({ stampNs, T_world_camera, chain, landmarks }) => ({
       stamp: timeOf(stampNs),
       pose: toPoseMessage(T_world_camera),
@@ -26,6 +28,7 @@ export function fromKeyframes(message: KeyframeArray): KeyframeUpdate {
   return {
     stampNs: stampOf(message.header),
     intrinsics: camera.intrinsics,
+    readout: message.readout,
     keyframes: message.keyframes.map(({ stamp, pose, chain, landmarks }) => ({
       stampNs: nanosecondsOf(stamp),
       T_world_camera: fromPoseMessage(pose),
