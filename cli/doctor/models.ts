@@ -8,6 +8,7 @@ async function loaders(): Promise<[name: string, load: Load][]> {
   const { KEYPOINT_MODELS, KeypointNetwork } = await import("../../lib/networks/keypoint-network.ts");
   const { MotionModel } = await import("../../lib/body/motion-model.ts");
   const { loadPosturePrior } = await import("../../lib/body/posture-prior.ts");
+  const { Poser } = await import("../../lib/inertial/poser.ts");
   return [
     ["detector", async () => (await Detector.create()).close()],
     ...KEYPOINT_MODELS.map((size): [string, Load] => [
@@ -16,6 +17,7 @@ async function loaders(): Promise<[name: string, load: Load][]> {
     ]),
     ["motion model", async () => (await MotionModel.create()).close()],
     ["posture prior", async () => loadPosturePrior()],
+    ["inertial poser", async () => (await Poser.create()).close()],
   ];
 }
 

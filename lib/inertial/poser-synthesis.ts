@@ -6,6 +6,7 @@ import * as mat3 from "../geometry/mat3.ts";
 import * as so3 from "../geometry/so3.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
+import { GRAVITY_M_S2 } from "./motion-sample.ts";
 import { SEGMENT_JOINTS, type SegmentReading } from "./suit.ts";
 
 /** For each frame, one reading for each of `SUIT_SEGMENTS`. */
@@ -48,7 +49,7 @@ export const TYPICAL_ERRORS: SensorErrors = {
   accelerationNoiseMS2: 0.15,
 };
 
-const UPWARD_REACTION_M_S2: Vec3 = [0, 0, 9.81];
+const UPWARD_REACTION_M_S2: Vec3 = [0, 0, GRAVITY_M_S2];
 /** An orientation filter forgets an error of tilt in about this time. */
 const TILT_MEMORY_S = 3;
 /** Soft tissue follows a load with about this delay. */

@@ -33,7 +33,9 @@ function doctor(root: string, nodeOptions: string[] = []) {
 
 test("what is optional may be absent, and gets its remedy", () => {
   const { status, stdout } = doctor(install(["serialport"]));
-  expect(stdout).toMatch(/Models +ok +loaded: detector, keypoints \(lite\), .* motion model, posture prior/);
+  expect(stdout).toMatch(
+    /Models +ok +loaded: detector, keypoints \(lite\), .* motion model, posture prior, inertial poser/,
+  );
   expect(stdout).toMatch(/FFmpeg +ok .* from npm: .*\n +absent +none on the PATH.*\n.*apt install ffmpeg/);
   expect(stdout).toMatch(/ok +reads v4l2.*\n +ok +reads rtsp/);
   expect(stdout).toMatch(/Serial +absent .*\n.*npm rebuild/);
@@ -46,7 +48,9 @@ test("missing and corrupt files, and no FFmpeg at all, fail it", () => {
   writeFileSync(join(root, "dist/assets/detector.onnx"), "not a network");
   const { status, stdout, stderr } = doctor(root);
   expect(stdout).toMatch(/SIMD +FAILED .*dense.wasm is missing/);
-  expect(stdout).toMatch(/loaded: keypoints \(lite\), motion model, posture prior\n +FAILED +detector: /);
+  expect(stdout).toMatch(
+    /loaded: keypoints \(lite\), motion model, posture prior, inertial poser\n +FAILED +detector: /,
+  );
   expect(stdout).toMatch(/FAILED +keypoints \(heavy\): .*pose-heavy.onnx is missing.\n +Install kinegraph again/);
   expect(stdout).toMatch(/FFmpeg +FAILED .*\n.*apt install ffmpeg/);
   expect([status, stderr]).toEqual([1, expect.stringContaining("failed: SIMD, Models, FFmpeg.")]);

@@ -62,7 +62,7 @@ export class OnnxWriter {
     return output;
   }
 
-  encode(name: string, input: Port, outputs: readonly Port[]): Uint8Array {
+  encode(name: string, inputs: readonly Port[], outputs: readonly Port[]): Uint8Array {
     const model = create(ModelProtoSchema, {
       irVersion: 7n,
       opsetImport: [{ version: 13n }],
@@ -71,7 +71,7 @@ export class OnnxWriter {
         name,
         node: this.nodes,
         initializer: this.constants,
-        input: [encodePort(input)],
+        input: inputs.map(encodePort),
         output: outputs.map(encodePort),
       },
     });

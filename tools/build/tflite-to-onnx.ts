@@ -125,5 +125,5 @@ export function tfliteToOnnx(graph: TfliteGraph, name: string, outputs: Record<s
     translator.writer.node("Identity", [value.name], {}, portName);
     return { name: portName, shape: value.planar ? permute(tensor.shape, TO_PLANAR) : tensor.shape };
   });
-  return translator.writer.encode(name, input, ports);
+  return translator.writer.encode(name, [input], ports);
 }

@@ -10,7 +10,8 @@ import { excerptDrawer, readCaptures } from "./motion/captures.ts";
 import { filmAll } from "./motion/filming.ts";
 import { FitErrors } from "./motion/fit-errors.ts";
 import { fitErrorSummary } from "./motion/tables.ts";
-import { checkPython, train } from "./motion/train.ts";
+import { train } from "./motion/train.ts";
+import { checkPython } from "./python.ts";
 
 const SEED = 1;
 const FILMS = 14;
@@ -24,7 +25,7 @@ if (process.argv.length !== 3) {
 }
 const folder = mkdtempSync(join(tmpdir(), "kinegraph-motion-"));
 try {
-  checkPython();
+  checkPython("numpy");
   const [training, validation] = [
     readCaptures(process.argv[2], "training"),
     readCaptures(process.argv[2], "validation"),

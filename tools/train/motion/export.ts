@@ -2,44 +2,22 @@
 import { InferenceSession, Tensor } from "onnxruntime-node";
 import { CHANNEL_COUNT, FEATURE_COUNT, OUTPUT_COUNT, RATE_CHANNELS } from "../../../lib/body/motion-encoding.ts";
 import { OnnxWriter } from "../../build/onnx.ts";
-
-interface StoredArray {
-  readonly shape: readonly number[];
-  readonly values: readonly number[];
-  /** The values are then the bits of half-precision floats. */
-  readonly isHalf?: boolean;
-}
+import { checkProbe, layersOf, type StoredArrays } from "../stored-arrays.ts";
 
 /** The content of `network.json`. */
 export interface TrainedNetwork {
   readonly blocks: number;
   readonly logScaleRange: readonly [number, number];
-  readonly arrays: Readonly<Record<string, StoredArray>>;
+  readonly arrays: StoredArrays;
 }
-
-/** Two orders of summation in single precision differ by far less. */
-const PROBE_TOLERANCE = 1e-3;
 
 function encode({ blocks, logScaleRange, arrays }: TrainedNetwork): Uint8Array {
   const graph = new OnnxWriter();
-  const stored = (name: string): string => {
-    const { shape, values, isHalf } = arrays[name];
-    return graph.constant(isHalf ? Uint16Array.from(values) : Float32Array.from(values), shape);
-  };
-  const integers = (...values: number[]): string => graph.constant(BigInt64Array.from(values, BigInt));
-  const dense = (name: string, x: string): string =>
-    graph.node("Gemm", [x, stored(`${name}.matrix`), stored(`${name}.bias`)]);
-  const columns = (x: string, from: number, to: number): string =>
-    graph.node("Slice", [x, integers(from), integers(to), integers(1)]);
+  const { stored, dense, silu, columns } = layersOf(graph, arrays);
 
   let state = dense("input", graph.node("Mul", [graph.node("Sub", ["features", stored("centre")]), stored("gain")]));
-  for (let block = 0; block < blocks; block++) {
-    const wide = dense(`widen${block}`, state);
-    state = graph.node("Add", [
-      state,
-      dense(`narrow${block}`, graph.node("Mul", [wide, graph.node("Sigmoid", [wide])])),
-    ]);
-  }
+  for (let block = 0; block < blocks; block++)
+    state = graph.node("Add", [state, dense(`narrow${block}`, silu(dense(`widen${block}`, state)))]);
   const heads = dense("output", state);
   const rates = RATE_CHANNELS.length;
   const terms = graph.node("Mul", [columns(heads, OUTPUT_COUNT, OUTPUT_COUNT + rates), columns("features", 0, rates)]);
@@ -49,20 +27,21 @@ function encode({ blocks, logScaleRange, arrays }: TrainedNetwork): Uint8Array {
   const logScale = graph.node("Clip", [columns(heads, CHANNEL_COUNT, 2 * CHANNEL_COUNT), ...limits]);
   const logSigma = graph.node("Add", [logScale, stored("logSigmaOffsets")]);
   graph.node("Concat", [change, logSigma, columns(heads, 2 * CHANNEL_COUNT, OUTPUT_COUNT)], { axis: 1 }, "outputs");
-  return graph.encode("motion", { name: "features", shape: ["queries", FEATURE_COUNT] }, [
-    { name: "outputs", shape: ["queries", OUTPUT_COUNT] },
-  ]);
+  return graph.encode(
+    "motion",
+    [{ name: "features", shape: ["queries", FEATURE_COUNT] }],
+    [{ name: "outputs", shape: ["queries", OUTPUT_COUNT] }],
+  );
 }
 
 /** Throws unless ONNX Runtime gives the outputs that the trainer got. */
 export async function exportNetwork(network: TrainedNetwork): Promise<Uint8Array> {
   const bytes = encode(network);
-  const { probeFeatures, probeOutputs } = network.arrays;
+  const { probeFeatures } = network.arrays;
   const session = await InferenceSession.create(bytes);
   const features = new Tensor(Float32Array.from(probeFeatures.values), probeFeatures.shape);
   const outputs = (await session.run({ features })).outputs.data as Float32Array;
   await session.release();
-  const worst = Math.max(...probeOutputs.values.map((value, at) => Math.abs(value - outputs[at])));
-  if (!(worst < PROBE_TOLERANCE)) throw new Error(`the ONNX graph differs from the trained network by ${worst}`);
+  checkProbe(network.arrays, outputs);
   return bytes;
 }

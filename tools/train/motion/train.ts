@@ -1,9 +1,7 @@
 /** Draws examples, runs `optimise.py` on them, and returns the network as ONNX. */
-import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../../lib/base/errors.ts";
-import { packagePath } from "../../../lib/base/paths.ts";
+import { runPython } from "../python.ts";
 import type { Capture } from "./captures.ts";
 import { LAYOUT, writeExamples } from "./examples.ts";
 import { exportNetwork } from "./export.ts";
@@ -22,23 +20,10 @@ export interface TrainingPlan {
 /** Validation takes, as a share of the training ones. */
 const VALIDATION_SHARE = 0.06;
 
-const PYTHON = process.env.KINEGRAPH_PYTHON ?? "python3";
-
-/** Better found now than after minutes of filming. */
-export function checkPython(): void {
-  if (spawnSync(PYTHON, ["-c", "import numpy"]).status !== 0)
-    throw new InputError(`${PYTHON} cannot import NumPy. Install it, or name another Python in KINEGRAPH_PYTHON.`);
-}
-
 export function train({ training, validation, errors, takes, epochs, folder }: TrainingPlan): Promise<Uint8Array> {
   writeFileSync(join(folder, "layout.json"), JSON.stringify(LAYOUT));
   writeExamples(join(folder, "training.f32"), training, errors, takes, 1);
   writeExamples(join(folder, "validation.f32"), validation, errors, Math.ceil(VALIDATION_SHARE * takes), 2);
-  const script = packagePath("tools", "train", "motion", "optimise.py");
-  execFileSync(PYTHON, [script, folder, String(epochs)], {
-    stdio: "inherit",
-    // One thread, so that sums keep their order.
-    env: { ...process.env, OPENBLAS_NUM_THREADS: "1" },
-  });
+  runPython("motion/optimise.py", folder, String(epochs));
   return exportNetwork(JSON.parse(readFileSync(join(folder, "network.json"), "utf8")));
 }
