@@ -51,6 +51,9 @@ nodes:
       causal: $(var causal)
   - type: motion_model
     container: estimation
+  - type: elevation_mapper
+    container: estimation
+    remap: { map/surface: map/points }
 
   - type: image_compressor
     container: io

@@ -46,6 +46,11 @@ export const suit = topic("wearer/suit", SuitFrame);
 export const inertialPose = topic("wearer/inertial_pose", InertialPose);
 export const wearerCalibration = topic("wearer/calibration", WearerCalibration, "latched");
 
+/** A range sensor's clouds, in any frame. */
+export const points = topic("points", PointCloud2, "sensor");
+/** The robot that carries it, in the frame of `map/surface`. */
+export const basePose = topic("base/pose", PoseStamped);
+
 export const features = topic("slam/features", FeatureFrame);
 export const mapUpdate = topic("slam/map_update", MapUpdate);
 /** In `map`, once it is metric. At the end, every keyframe as refined. */

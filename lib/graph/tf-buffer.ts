@@ -34,6 +34,11 @@ export class TfBuffer {
     this.insert(message, true);
   }
 
+  /** Keeps only the static transforms. */
+  forgetMotion(): void {
+    for (const [child, { isStatic }] of this.edgeByChild) if (!isStatic) this.edgeByChild.delete(child);
+  }
+
   /** T_target_source, or `undefined` if the two frames are not connected at that stamp. */
   lookup(target: string, source: string, stampNs: bigint): Pose | undefined {
     const aboveSource = this.posesInAncestors(source, stampNs);

@@ -1,7 +1,10 @@
-/** Reads a PointCloud2 of any layout. */
+/** Between PointCloud2, of any layout, and points with a variance. */
 import { InputError } from "../../lib/base/errors.ts";
 import type { SurfaceCloud } from "../../lib/mapping/elevation/cloud.ts";
 import { type PointCloud2, PointField } from "../../msgs/generated/sensor_msgs.ts";
+import type { Header } from "../../msgs/generated/std_msgs.ts";
+
+const FIELDS = ["x", "y", "z", "variance"];
 
 type Getter = (view: DataView, at: number, isLittleEndian: boolean) => number;
 
@@ -48,7 +51,7 @@ function readerOf(cloud: PointCloud2, name: string): ((start: number) => number)
 export function readCloud(cloud: PointCloud2): SurfaceCloud {
   const { width, height, point_step, fields } = cloud;
   if (width * height === 0) return { positions: new Float64Array() };
-  const [readX, readY, readZ, readVariance] = ["x", "y", "z", "variance"].map((name) => readerOf(cloud, name));
+  const [readX, readY, readZ, readVariance] = FIELDS.map((name) => readerOf(cloud, name));
   if (!readX || !readY || !readZ)
     throw malformed(
       cloud,
@@ -74,5 +77,21 @@ export function readCloud(cloud: PointCloud2): SurfaceCloud {
   return {
     positions: positions.subarray(0, 3 * count),
     ...(readVariance && { variances: variances.subarray(0, count) }),
+  };
+}
+
+export function toCloud(header: Header, { positions, variances }: Required<SurfaceCloud>): PointCloud2 {
+  const floats = new Float32Array(FIELDS.length * variances.length);
+  for (let at = 0; at < floats.length; at++) floats[at] = at % 4 === 3 ? variances[at >> 2] : positions[at - (at >> 2)];
+  return {
+    header,
+    height: 1,
+    width: variances.length,
+    fields: FIELDS.map((name, at) => ({ name, offset: 4 * at, datatype: PointField.FLOAT32, count: 1 })),
+    is_bigendian: false,
+    point_step: 4 * FIELDS.length,
+    row_step: floats.byteLength,
+    data: new Uint8Array(floats.buffer),
+    is_dense: true,
   };
 }

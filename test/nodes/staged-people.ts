@@ -53,7 +53,11 @@ export function byHand(
     published[second ? `${output}/${first}` : output] = second ?? first;
   };
   const defaults = Object.entries(node.params ?? {}).map(([name, param]) => [name, param.default]);
+  const warnings: string[] = [];
   const instance = node.create({
+    warn: (text: string) => warnings.push(text),
+    status() {},
+    isLive: () => false,
     params: { ...Object.fromEntries(defaults), ...changes },
     publish: Object.fromEntries(Object.keys(node.outputs ?? {}).map((output) => [output, publisher(output)])),
   } as never) as { step(inputs: object, stampNs: bigint): void; finish(): void };
@@ -63,6 +67,7 @@ export function byHand(
     return published as T;
   };
   return {
+    warnings,
     step: <T>(inputs: object, stampNs = 0n) => call<T>(() => instance.step(inputs, stampNs)),
     finish: <T>() => call<T>(() => instance.finish()),
   };

@@ -42,13 +42,18 @@ function isDense(layout: GridLayout, starts: Uint32Array): boolean {
   return pairs >= DENSE_NEIGHBOURS * occupied;
 }
 
-/** `chosen` are the indices of the points to take, all of which lie over `grid`. */
-export function sortIntoColumns({ positions }: SurfaceCloud, chosen: readonly number[], grid: GridLayout): Columns {
+/** `chosen` are the indices of the points to take, all within `reachM` of the centre of `grid` along x and y. */
+export function sortIntoColumns(
+  { positions }: SurfaceCloud,
+  chosen: readonly number[],
+  grid: GridLayout,
+  reachM: number,
+): Columns {
   const keys = new Uint32Array(chosen.length);
   for (let doublings = 0; ; doublings++) {
     const widthM = Math.max(NARROWEST_COLUMN_M, grid.cellSizeM) * 2 ** doublings;
     // On each side, one more for the snap to the lattice and one for the empty border.
-    const side = Math.ceil((grid.cellsPerSide * grid.cellSizeM) / widthM) + 4;
+    const side = Math.ceil((2 * reachM) / widthM) + 4;
     const layout = layoutAround(grid.centreXM, grid.centreYM, widthM, side);
     for (let at = 0; at < chosen.length; at++)
       keys[at] = cellAt(layout, positions[3 * chosen[at]], positions[3 * chosen[at] + 1]);

@@ -27,7 +27,7 @@ const MIN_NEIGHBOURS_BENEATH = 4;
 export interface Levels {
   /** The ground's height in each column, or NaN. */
   readonly heightsM: Float64Array;
-  /** 1 where that is the top of a wall, a riser or a pole, which tells nothing of the ground beside it. */
+  /** 1 where that is the top of a wall, a riser or a pole. */
   readonly isUpright: Uint8Array;
 }
 
@@ -104,8 +104,8 @@ export function chooseLevels(columns: Columns, [xM, yM, feetM]: Vec3, { maxStepM
       if (!ground) continue;
       heightsM[column] = topOf(columns, column, ground);
       isUpright[column] = Number(ground.topM - ground.bottomM > 2 * columns.toleranceM);
-      if (heightsM[column] <= lastM + maxStepM + MAX_SLOPE * unseenM[before])
-        footingM[column] = Math.max(heightsM[column], feetM);
+      const climbM = Math.min(maxStepM + MAX_SLOPE * unseenM[before], overheadM - maxStepM);
+      if (heightsM[column] <= lastM + climbM) footingM[column] = Math.max(heightsM[column], feetM);
       unseenM[column] = 0;
     }
   }

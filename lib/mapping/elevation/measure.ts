@@ -1,8 +1,8 @@
 /** The cells that hold a point of the ground, and their heights. */
 import type { SurfaceCloud } from "./cloud.ts";
 import type { Columns } from "./columns.ts";
+import type { SettledLevels } from "./edges.ts";
 import { cellAt, type ElevationGrid, type GridLayout } from "./grid.ts";
-import type { Levels } from "./levels.ts";
 
 /** No point is trusted beyond a millimetre, so that no weight is infinite. */
 const MIN_VARIANCE_M2 = 1e-6;
@@ -21,7 +21,7 @@ function isGround(
 ): boolean {
   if (Number.isNaN(levelsM[column])) return false;
   if (Math.abs(heightM - levelsM[column]) <= toleranceM) return true;
-  for (const step of neighbours) if (Math.abs(heightM - levelsM[column + step]) <= toleranceM / 2) return true;
+  for (const step of neighbours) if (Math.abs(heightM - levelsM[column + step]) <= toleranceM) return true;
   return false;
 }
 
@@ -33,7 +33,7 @@ function isGround(
 export function measureCells(
   { positions, variances }: SurfaceCloud,
   columns: Columns,
-  levels: Levels,
+  levels: SettledLevels,
   layout: GridLayout,
   pointSigmaM: number,
 ): MeasuredGrid {
@@ -80,7 +80,7 @@ export function measureCells(
     const meanRiseM = riseSum / weightSum;
     elevation[cell] = ownM + meanRiseM;
     variance[cell] = (count + squareSum) / weightSum - meanRiseM ** 2;
-    isFlat[cell] = 1 - levels.isUpright[column];
+    isFlat[cell] = levels.isFlat[column];
   }
   return { ...layout, elevation, variance, isFlat };
 }

@@ -2,6 +2,7 @@
 import type { Vec3 } from "../../geometry/vec3.ts";
 import type { SurfaceCloud } from "./cloud.ts";
 import { sortIntoColumns } from "./columns.ts";
+import { settleEdges } from "./edges.ts";
 import { fillHoles } from "./fill.ts";
 import { type ElevationGrid, layoutAround } from "./grid.ts";
 import { type Clearances, chooseLevels, MAX_SLOPE } from "./levels.ts";
@@ -24,6 +25,9 @@ export const DEFAULT_SURVEY: SurveyOptions = {
   // Above a table or a counter, and below anything that one only ducks under.
   overheadM: 1.2,
 };
+
+/** Points this far beyond the grid count too, so that a step at its rim has neighbours to confirm it. */
+const MARGIN_M = 0.12;
 
 /** Indexes a cloud once. The cost of each grid then depends only on the points over it. */
 export class GroundSurvey {
@@ -49,9 +53,11 @@ export class GroundSurvey {
       const distanceM2 = (positions[3 * point] - xM) ** 2 + (positions[3 * point + 1] - yM) ** 2;
       return beyondM <= 0 || beyondM ** 2 <= MAX_SLOPE ** 2 * distanceM2;
     };
-    const over = this.tiles.within(layout.centreXM, layout.centreYM, (layout.cellSizeM * layout.cellsPerSide) / 2);
-    const columns = sortIntoColumns(cloud, over.filter(isOnThisStorey), layout);
-    const measured = measureCells(cloud, columns, chooseLevels(columns, feet, options), layout, options.pointSigmaM);
+    const reachM = (layout.cellSizeM * layout.cellsPerSide) / 2 + MARGIN_M;
+    const chosen = this.tiles.within(layout.centreXM, layout.centreYM, reachM).filter(isOnThisStorey);
+    const columns = sortIntoColumns(cloud, chosen, layout, reachM);
+    const levels = settleEdges(columns, chooseLevels(columns, feet, options));
+    const measured = measureCells(cloud, columns, levels, layout, options.pointSigmaM);
     return fillHoles(measured, columns.toleranceM);
   }
 }
