@@ -1,21 +1,18 @@
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { writeReport } from "../lib/formats/report/write-report.ts";
 import { writeCameraTum } from "../lib/formats/results/camera-tum.ts";
 import { writeMapPly } from "../lib/formats/results/map-ply.ts";
 import { prepareOutputFolder } from "../lib/formats/results/output-folder.ts";
 import { writePeopleCsv } from "../lib/formats/results/people-csv.ts";
-import { flatMapped } from "../lib/formats/results/spool.ts";
 import { writeSummary } from "../lib/formats/results/summary.ts";
-import { summaryFacts } from "../lib/formats/results/summary-facts.ts";
 import { writeVehiclesCsv } from "../lib/formats/results/vehicles-csv.ts";
 import { loadBodyModel } from "../lib/formats/smpl-file.ts";
 import { all, optional } from "../lib/graph/inputs.ts";
 import { defineNode } from "../lib/graph/node.ts";
 import { flag, REQUIRED, text } from "../lib/graph/parameters.ts";
-import { bodySamplesOf } from "./export/body-samples.ts";
+import { reportOf } from "./export/report-of.ts";
 import { RunLog } from "./export/run-log.ts";
 import { summarise } from "./export/summarise.ts";
-import { fromCameraPose } from "./messages/world.ts";
 import * as topics from "./topics.ts";
 
 export const exporter = defineNode({
@@ -39,7 +36,9 @@ export const exporter = defineNode({
     scale: optional(topics.mapScale),
     path: optional(topics.path),
     points: optional(topics.mapPoints),
+    surface: optional(topics.mapSurface),
     mesh: optional(topics.mapMesh),
+    elevation: optional(topics.elevationMap),
     result: optional(topics.result),
     correctedResult: optional(topics.correctedResult),
   },
@@ -53,9 +52,6 @@ export const exporter = defineNode({
         // A run that never saw a frame must not replace an earlier run's results.
         if (log.isEmpty) return;
         const estimate = log.estimate(causal);
-        const cameraPath = flatMapped(estimate.poses, (pose) => [fromCameraPose(pose)]);
-        const people = flatMapped(estimate.people, bodySamplesOf);
-        const { map, intrinsics } = log;
         const { summary, caveats } = summarise(
           rig,
           log,
@@ -65,25 +61,13 @@ export const exporter = defineNode({
         );
         for (const caveat of caveats) warn(caveat);
 
-        writeCameraTum(join(out, "camera.tum"), cameraPath);
-        writePeopleCsv(join(out, "people.csv"), people);
+        const report = reportOf(out, summary, log, estimate, bodyModel);
+        writeCameraTum(join(out, "camera.tum"), report.cameraPath);
+        writePeopleCsv(join(out, "people.csv"), report.people);
         writeVehiclesCsv(join(out, "vehicles.csv"), []);
-        writeMapPly(join(out, "map.ply"), map);
+        writeMapPly(join(out, "map.ply"), log.map);
         writeSummary(join(out, "summary.json"), summary);
-        writeReport(join(out, "report.html"), {
-          title: `${rig}: ${basename(summary.inputs.video ?? summary.inputs.bag ?? summary.inputs.imu ?? out)}`,
-          isMetric: summary.scale.metric,
-          facts: summaryFacts(summary),
-          secondsByNode: summary.seconds_by_node,
-          warnings: summary.warnings,
-          intrinsics,
-          keypoints: log.keypoints,
-          frames: log.frames,
-          cameraPath,
-          people,
-          bodyModel,
-          map,
-        });
+        writeReport(join(out, "report.html"), report);
       },
       dispose: () => log.close(),
     };

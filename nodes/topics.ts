@@ -90,7 +90,12 @@ export const vehiclesScene = topic("scene/vehicles", SceneUpdate);
 export const cameraScene = topic("scene/camera", SceneUpdate);
 export const pathScene = topic("scene/path", SceneUpdate, "latched");
 export const mapScene = topic("scene/map", SceneUpdate, "latched");
+export const surfaceScene = topic("scene/surface", SceneUpdate, "latched");
+export const elevationScene = topic("scene/elevation", SceneUpdate);
+export const forcesScene = topic("scene/forces", SceneUpdate);
 export const markers = topic("markers", MarkerArray);
+export const surfaceMarkers = topic("markers/surface", MarkerArray, "latched");
+export const elevationMarkers = topic("markers/elevation", MarkerArray);
 
 export const tf = topic("/tf", TFMessage);
 export const tfStatic = topic("/tf_static", TFMessage, "latched");

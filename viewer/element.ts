@@ -20,6 +20,11 @@ export function row(...cards: HTMLElement[]): HTMLElement {
   return element("div", { class: "row" }, ...cards);
 }
 
+/** Cards one below another, in the place of one card of a row. */
+export function stack(...cards: HTMLElement[]): HTMLElement {
+  return element("div", { class: "stack" }, ...cards);
+}
+
 export function masthead(title: string, ...badges: HTMLElement[]): HTMLElement {
   const brand = element("span", { class: "brand" }, "kinegraph");
   return element("header", { class: "masthead" }, brand, element("h1", {}, title), ...badges);
@@ -31,8 +36,17 @@ export function placeholder(text: string): HTMLElement {
 }
 
 /** A button that stays down. Its state is `isOn()`. */
-export function toggle(label: string, initially: boolean, changed: () => void): { node: HTMLElement; isOn(): boolean } {
-  const node = element("button", { type: "button", "aria-pressed": String(initially) }, label);
+export function toggle(
+  label: string,
+  initially: boolean,
+  changed: () => void,
+  help?: string,
+): { node: HTMLElement; isOn(): boolean } {
+  const node = element(
+    "button",
+    { type: "button", "aria-pressed": String(initially), ...(help && { title: help }) },
+    label,
+  );
   const isOn = (): boolean => node.getAttribute("aria-pressed") === "true";
   node.addEventListener("click", () => {
     node.setAttribute("aria-pressed", String(!isOn()));

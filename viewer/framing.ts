@@ -1,5 +1,6 @@
 /** Chooses a view of the 3D scene. */
 import { median, quantile } from "../lib/base/statistics.ts";
+import { JOINT } from "../lib/body/skeleton.ts";
 import * as mat3 from "../lib/geometry/mat3.ts";
 import type { Pose } from "../lib/geometry/se3.ts";
 import * as so3 from "../lib/geometry/so3.ts";
@@ -15,6 +16,7 @@ const MIN_DEPTH_SHARE = 0.5;
 /** The eye is behind the cameras, this far round to their right and this far above them. */
 const AZIMUTH_RAD = 0.5;
 const ELEVATION_RAD = 0.42;
+const WEARER_VIEW = { radiusM: 2.2, azimuthRad: 0.9, elevationRad: 0.5 };
 
 export interface Framing {
   /** A sphere that holds the camera's path and the people. */
@@ -46,6 +48,14 @@ function robustBox(points: readonly Vec3[]): Vec3[] {
       0,
     );
   return points.length > 0 ? [corner(OUTLIER_SHARE), corner(1 - OUTLIER_SHARE)] : [];
+}
+
+/** Close enough to see the feet meet the ground, from behind the right shoulder. */
+export function frameWearer(joints: readonly Vec3[]): Framing {
+  const [x, y] = vec3.sub(joints[JOINT.left_hip], joints[JOINT.right_hip]);
+  const heading = Math.atan2(x, -y) + WEARER_VIEW.azimuthRad;
+  const toEye = vec3.normalize([Math.cos(heading), Math.sin(heading), Math.tan(WEARER_VIEW.elevationRad)]);
+  return { centre: joints[JOINT.pelvis], radius: WEARER_VIEW.radiusM, up: vec3.UNIT_Z, toEye };
 }
 
 export function frameScene({ cameras, positions, mapPoints, isMetric }: Subjects): Framing {

@@ -1,12 +1,14 @@
 /** Draws the meshes as the run's camera saw them. Vertices go through its lens model first, so any lens serves. */
 import * as three from "three";
 import type { ImageSize } from "../lib/base/image.ts";
+import { INFLUENCES } from "../lib/body/surface/skinning.ts";
 import type { Camera } from "../lib/geometry/camera.ts";
 import * as mat3 from "../lib/geometry/mat3.ts";
 import type { Pose } from "../lib/geometry/se3.ts";
 import * as se3 from "../lib/geometry/se3.ts";
 import * as vec3 from "../lib/geometry/vec3.ts";
 import { element } from "./element.ts";
+import { hiddenJointsOf } from "./own-head.ts";
 import type { ShownBody } from "./shown.ts";
 import { addLights, createRenderer, Figures, type PosedMesh, poseMesh } from "./surfaces.ts";
 
@@ -23,10 +25,14 @@ export type MeshOverlay = (
   size: ImageSize,
 ) => HTMLCanvasElement;
 
-/** To (u, -v, -range), with normals in the same axes. The triangles at a vertex that the lens cannot see are left out. */
+/** To (u, -v, -range), with normals in the same axes. The triangles at a vertex that is not seen are left out. */
 function inImage(mesh: PosedMesh, camera: Camera, T_world_camera: Pose): PosedMesh {
   const [positions, normals] = [mesh.positions.slice(), mesh.normals.slice()];
   const unseen = new Set<number>();
+  const [hidden, { influences, weights }] = [hiddenJointsOf(mesh.body, T_world_camera), mesh.body.mesh.skin];
+  influences.forEach((joint, at) => {
+    if (weights[at] > 0 && hidden.includes(joint)) unseen.add(Math.floor(at / INFLUENCES));
+  });
   for (let vertex = 0; 3 * vertex < positions.length; vertex++) {
     const point = se3.applyInverse(T_world_camera, vec3.at(positions, vertex));
     const pixel = camera.project(point);

@@ -1,4 +1,4 @@
-import { CAMERA_COLOUR, KEYPOINT_COLOUR } from "../lib/formats/palette.ts";
+import { CAMERA_COLOUR, FORCE_COLOUR, KEYPOINT_COLOUR } from "../lib/formats/palette.ts";
 
 /** The colours of what is drawn on canvases. The page's own are in style.css. */
 export const COLOURS = {
@@ -7,5 +7,10 @@ export const COLOURS = {
   text: "#94a0b2",
   camera: CAMERA_COLOUR,
   mapPoint: "#6ff0b0",
+  force: FORCE_COLOUR,
+  left: "#a78bfa",
+  right: "#3fdad8",
+  blind: "#f2374c",
+  bridged: "#f2c14e",
   keypoint: KEYPOINT_COLOUR,
 } as const;

@@ -67,14 +67,16 @@ export function cellSizeM({ radius }: Framing): number {
   return 10 ** Math.max(0, Math.floor(Math.log10(radius / 2)));
 }
 
-/** At z = 0, reaching well beyond what is framed. */
-export function floorGrid(framing: Framing): three.Object3D {
-  const cellM = cellSizeM(framing);
+/** At z = 0, reaching well beyond what is framed. Its cells suit `view`. */
+export function floorGrid(framing: Framing, view: Framing = framing): three.Object3D {
+  const cellM = cellSizeM(view);
   const cells = 2 * Math.ceil((2.5 * framing.radius) / cellM);
   const grid = new three.GridHelper(cells * cellM, cells, COLOURS.grid, COLOURS.grid).rotateX(Math.PI / 2);
   grid.position
     .set(Math.round(framing.centre[0] / cellM), Math.round(framing.centre[1] / cellM), 0)
     .multiplyScalar(cellM);
+  // It is drawn first and leaves no depth, so that a mapped floor covers it, however near to z = 0.
+  [grid.renderOrder, grid.material.depthWrite] = [-1, false];
   return grid;
 }
 

@@ -7,6 +7,7 @@ import * as se3 from "../lib/geometry/se3.ts";
 import type { Vec3 } from "../lib/geometry/vec3.ts";
 import { element, toggle } from "./element.ts";
 import { meshOverlay } from "./mesh-overlay.ts";
+import { hiddenJointsOf } from "./own-head.ts";
 import { COLOURS } from "./palette.ts";
 import type { Moment, ShownBody } from "./shown.ts";
 
@@ -32,8 +33,13 @@ function drawMap(context: Context, points: readonly Vec3[], project: Projection)
   }
 }
 
-function drawSkeleton(context: Context, { id, joints, isPredicted }: ShownBody, project: Projection): void {
-  const pixels = joints.map(project);
+function drawSkeleton(
+  context: Context,
+  { id, joints, isPredicted }: ShownBody,
+  hidden: readonly number[],
+  project: Projection,
+): void {
+  const pixels = joints.map((position, joint) => (hidden.includes(joint) ? undefined : project(position)));
   const bones = new Path2D();
   pixels.forEach((pixel, joint) => {
     const parent = pixels[PARENTS[joint]];
@@ -74,6 +80,8 @@ export interface Screen {
   readonly node: HTMLElement;
   /** A button for each layer. */
   readonly tools: readonly HTMLElement[];
+  /** That of the keypoints, which a head camera does not have. */
+  readonly keypointTool: HTMLElement;
   draw(shot: Shot): void;
 }
 
@@ -106,11 +114,12 @@ export function createScreen(hasMeshes: boolean, redraw: () => void): Screen {
       if (showMap.isOn()) drawMap(context, mapPoints, project);
       if (overlay && showMesh.isOn() && bodies.length > 0)
         context.drawImage(overlay(bodies, camera, T_world_camera, size), 0, 0);
-      if (showSkeleton.isOn()) for (const body of bodies) drawSkeleton(context, body, project);
+      if (showSkeleton.isOn())
+        for (const body of bodies) drawSkeleton(context, body, hiddenJointsOf(body, T_world_camera), project);
     }
     const seen = keypoints.filter(([, , confidence]) => confidence >= MIN_CONFIDENCE);
     if (showKeypoints.isOn()) drawKeypoints(context, seen.map(toCanvas));
   };
   const tools = layers.slice(overlay ? 0 : 1).map(({ node }) => node);
-  return { node: element("div", { class: "stage" }, canvas, notice), tools, draw };
+  return { node: element("div", { class: "stage" }, canvas, notice), tools, keypointTool: showKeypoints.node, draw };
 }

@@ -1,6 +1,7 @@
 /** The 3D view: an eye that orbits, the camera and the people. It draws only when something changes. */
 import * as three from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+import { JOINT } from "../lib/body/skeleton.ts";
 import * as so3 from "../lib/geometry/so3.ts";
 import * as vec3 from "../lib/geometry/vec3.ts";
 import { element, toggle } from "./element.ts";
@@ -9,6 +10,7 @@ import { COLOURS } from "./palette.ts";
 import { cellSizeM, skeleton } from "./scene-objects.ts";
 import type { Moment } from "./shown.ts";
 import { addLights, createRenderer, Figures, poseMesh } from "./surfaces.ts";
+import { createTerrain } from "./terrain.ts";
 
 const FIELD_OF_VIEW_DEG = 40;
 /** In radii of the framed sphere. The eye comes closer than would fit the sphere, since scenes are flat. */
@@ -31,6 +33,8 @@ export interface Stage {
   /** Sets the view to which Reset returns. The eye goes there too, unless the user has moved it. */
   aim(framing: Framing, isMetric: boolean): void;
   show(moment: Moment): void;
+  /** The eye starts to follow the first person and not the camera. */
+  followWearer(): void;
 }
 
 /** Undefined where the browser has turned WebGL 2 off. */
@@ -39,16 +43,18 @@ export function createStage(): Stage | undefined {
   const renderer = createRenderer(canvas);
   if (!renderer) return undefined;
   const [cameraModel, skeletons, figures] = [new three.Group(), new three.Group(), new Figures()];
-  const world = new three.Scene().add(cameraModel, skeletons, figures.group);
+  const terrain = createTerrain(() => show());
+  const world = new three.Scene().add(cameraModel, skeletons, figures.group, terrain.group);
   world.background = new three.Color(COLOURS.stage);
   const eye = new three.PerspectiveCamera(FIELD_OF_VIEW_DEG);
   const sky = addLights(world, eye);
   const hint = element("small");
-  const node = element("div", { class: "stage" }, canvas, hint);
+  const node = element("div", { class: "stage" }, canvas, hint, element("div", { class: "layers" }, ...terrain.tools));
   const render = (): void => renderer.render(world, eye);
   let controls: OrbitControls | undefined;
   let home: Framing | undefined;
   let isSteered = false;
+  let followsWearer = false;
   let shown: Moment = { bodies: [] };
 
   const goHome = ({ centre, radius, up, toEye }: Framing): void => {
@@ -82,10 +88,12 @@ export function createStage(): Stage | undefined {
       cameraModel.position.set(...pose.t);
       cameraModel.quaternion.set(...so3.toQuaternion(pose.R));
     }
-    if (pose && controls && follow.isOn()) {
-      eye.position.add(cameraModel.position).sub(controls.target);
-      controls.target.copy(cameraModel.position);
+    const followed = followsWearer ? bodies[0]?.joints[JOINT.pelvis] : pose?.t;
+    if (followed && controls && follow.isOn()) {
+      eye.position.add(new three.Vector3(...followed)).sub(controls.target);
+      controls.target.set(...followed);
     }
+    terrain.show(moment);
     skeletons.clear();
     if (showSkeleton.isOn()) for (const body of bodies) skeletons.add(skeleton(body));
     figures.show(showMesh.isOn() ? bodies.map(poseMesh) : [], showSkeleton.isOn() ? OPACITY_OVER_SKELETON : 1);
@@ -108,6 +116,21 @@ export function createStage(): Stage | undefined {
     eye.updateProjectionMatrix();
     render();
   }).observe(node);
+  const followWearer = (): void => {
+    if (followsWearer) return;
+    [followsWearer, follow.node.textContent] = [true, "Follow"];
+    if (!follow.isOn()) follow.node.click();
+  };
   const layerTools = [showMesh.node, showSkeleton.node];
-  return { node, layerTools, viewTools: [follow.node, reset], world, cameraModel, aim, show };
+  return {
+    node,
+    layerTools,
+
+    viewTools: [follow.node, reset],
+    world,
+    cameraModel,
+    aim,
+    show,
+    followWearer,
+  };
 }

@@ -1,5 +1,5 @@
 /** The play button, the time slider with its gaps, and the keys. */
-import type { Gap } from "../lib/formats/report/replay.ts";
+import type { Stretch } from "../lib/formats/report/replay.ts";
 import { element } from "./element.ts";
 
 const RATES = [0.25, 0.5, 1, 2, 4];
@@ -21,7 +21,7 @@ export interface Playhead {
   togglePlaying(): void;
 }
 
-function gapMark({ fromS, toS }: Gap, durationS: number): HTMLElement {
+function gapMark({ fromS, toS }: Stretch, durationS: number): HTMLElement {
   const mark = element("span", { class: "gap" });
   mark.style.left = `${(100 * fromS) / durationS}%`;
   mark.style.width = `${(100 * (toS - fromS)) / durationS}%`;
@@ -49,7 +49,12 @@ function bindKeys(player: Playhead, signal: AbortSignal | undefined): void {
 }
 
 /** `startS` is the start on the input's clock. The keys work until `signal` aborts. */
-export function transport(player: Playhead, startS: number, gaps: readonly Gap[], signal?: AbortSignal): HTMLElement {
+export function transport(
+  player: Playhead,
+  startS: number,
+  gaps: readonly Stretch[],
+  signal?: AbortSignal,
+): HTMLElement {
   const { durationS } = player;
   const button = element("button", { type: "button", class: "play" });
   const slider = element("input", { type: "range", max: String(durationS), step: "any", "aria-label": "Time" });

@@ -1,5 +1,7 @@
 /** What a run's results cannot be trusted for, in words. */
-import type { Span, Summary, WearerSummary } from "../../lib/formats/results/summary.ts";
+import type { Span } from "../../lib/formats/results/span.ts";
+import type { Summary } from "../../lib/formats/results/summary.ts";
+import type { WearerSummary } from "../../lib/formats/results/wearer-summary.ts";
 
 /** A warning lists this many stretches. `summary.json` has them all. */
 const MAX_LISTED_SPANS = 5;

@@ -1,10 +1,12 @@
 import type { SeenKeypoints } from "../../lib/formats/report/report-data.ts";
 import { ReportFrames } from "../../lib/formats/report/report-frames.ts";
-import type { RunMap } from "../../lib/formats/results/map-ply.ts";
+import { ReportGrids } from "../../lib/formats/report/report-grids.ts";
+import type { PointCloud, RunMap } from "../../lib/formats/results/map-ply.ts";
 import { flatMapped, Spool } from "../../lib/formats/results/spool.ts";
 import type { Intrinsics } from "../../lib/geometry/camera.ts";
 import { stampOf } from "../../lib/graph/stamps.ts";
 import type { PoseStamped } from "../../msgs/generated/geometry_msgs.ts";
+import type { GridMap } from "../../msgs/generated/grid_map_msgs.ts";
 import type {
   BodyArray,
   ContactArray,
@@ -18,6 +20,7 @@ import type {
 import type { Path } from "../../msgs/generated/nav_msgs.ts";
 import type { CameraInfo, CompressedImage, PointCloud2 } from "../../msgs/generated/sensor_msgs.ts";
 import type { Header } from "../../msgs/generated/std_msgs.ts";
+import { fromGridMap } from "../messages/grid-map.ts";
 import { fromSurfaceMesh } from "../messages/mesh.ts";
 import { cameraOf } from "../messages/slam.ts";
 import { fromPointCloud } from "../messages/world.ts";
@@ -32,7 +35,9 @@ export interface Latest {
   readonly calibration?: WearerCalibration;
   readonly path?: Path;
   readonly points?: PointCloud2;
+  readonly surface?: PointCloud2;
   readonly mesh?: SurfaceMesh;
+  readonly elevation?: GridMap;
   readonly result?: RunResult;
   readonly correctedResult?: RunResult;
 }
@@ -80,6 +85,8 @@ export class RunLog {
   readonly keypoints: Spool<SeenKeypoints>;
   readonly poses: Spool<PoseStamped>;
   readonly people: Spool<BodyArray>;
+  /** As published, where they come from a dense surface. Those of sparse points are mostly filled holes. */
+  readonly grids = new ReportGrids();
   readonly suit = new SuitLog();
   /** The last message of each topic. */
   latest: Latest = {};
@@ -108,12 +115,13 @@ export class RunLog {
 
   async add(heard: Heard, stampNs: bigint): Promise<void> {
     const { suit = [], poses = [], bodies = [], corrected = [], contacts = [], ...latest } = heard;
-    const { info, picture, seen, scale } = latest;
+    const { info, picture, seen, scale, elevation } = latest;
     const hasSomeone = (message: BodyArray): boolean => message.bodies.length > 0;
     this.latest = { ...this.latest, ...Object.fromEntries(Object.entries(latest).filter(([, message]) => message)) };
     this.hasBodies ||= bodies.some(hasSomeone);
     if (info) await this.cameraStampsNs.add(stampNs);
     if (scale?.is_metric) this.metricSinceNs ??= stampOf(scale.header);
+    if (elevation && this.latest.surface) this.grids.add(stampOf(elevation.header), () => fromGridMap(elevation));
     for (const frame of suit) this.suit.add(frame);
     for (const pose of poses) await this.poses.add(pose);
     for (const message of bodies.filter(hasSomeone)) await this.people.add(message);
@@ -135,9 +143,13 @@ export class RunLog {
     return info && cameraOf(result?.camera.width ? result.camera : info)[0].intrinsics;
   }
 
+  get points(): PointCloud {
+    return fromPointCloud(this.latest.points ?? { data: new Uint8Array() });
+  }
+
   get map(): RunMap {
-    const { mesh, points } = this.latest;
-    return mesh?.triangles.length ? fromSurfaceMesh(mesh) : fromPointCloud(points ?? { data: new Uint8Array() });
+    const { mesh } = this.latest;
+    return mesh?.triangles.length ? fromSurfaceMesh(mesh) : this.points;
   }
 
   /** The stamps that results are due at: the camera's, or with no camera those that the IMUs gave the bodies. */

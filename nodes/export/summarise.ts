@@ -1,18 +1,18 @@
 /** Tells what a run did, and what its results can be trusted for. */
 import { packageVersion } from "../../lib/base/paths.ts";
 import { isMesh, type RunMap } from "../../lib/formats/results/map-ply.ts";
+import type { Span } from "../../lib/formats/results/span.ts";
 import {
   type DenseMapSummary,
   type MapEntry,
   type ScaleSummary,
-  type Span,
   SUMMARY_FORMAT_VERSION,
   type Summary,
 } from "../../lib/formats/results/summary.ts";
-import * as vec3 from "../../lib/geometry/vec3.ts";
 import type { GraphNode } from "../../lib/graph/running-graph.ts";
 import { stampOf } from "../../lib/graph/stamps.ts";
 import type { RunStatistics } from "../../lib/graph/statistics.ts";
+import { areaM2 } from "../../lib/mapping/coarsen.ts";
 import type { MapScale, MapSummary } from "../../msgs/generated/kinegraph_msgs.ts";
 import { cameraOf } from "../messages/slam.ts";
 import { caveatsOf } from "./caveats.ts";
@@ -78,14 +78,7 @@ export function peopleOf({ people }: Estimate): Summary["people"] {
 
 function denseMapSummary(map: RunMap): DenseMapSummary | undefined {
   if (!isMesh(map)) return undefined;
-  const { positions, triangles } = map;
-  let areaM2 = 0;
-  for (let corner = 0; corner < triangles.length; corner += 3) {
-    const a = vec3.at(positions, triangles[corner]);
-    const [b, c] = [vec3.at(positions, triangles[corner + 1]), vec3.at(positions, triangles[corner + 2])];
-    areaM2 += vec3.norm(vec3.cross(vec3.sub(b, a), vec3.sub(c, a))) / 2;
-  }
-  return { vertices: positions.length / 3, triangles: triangles.length / 3, area_m2: rounded(areaM2) };
+  return { vertices: map.positions.length / 3, triangles: map.triangles.length / 3, area_m2: rounded(areaM2(map)) };
 }
 
 function outcomeOf(statistics: RunStatistics): Summary["outcome"] {

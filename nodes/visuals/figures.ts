@@ -37,12 +37,33 @@ export interface Label {
   readonly color: Color;
 }
 
+export interface Arrow {
+  /** It starts here, and points along x. */
+  readonly pose: PoseMessage;
+  /** With the head. */
+  readonly lengthM: number;
+  readonly shaftWidthM: number;
+  readonly headLengthM: number;
+  readonly headWidthM: number;
+  readonly color: Color;
+}
+
+export interface Triangles {
+  readonly points: readonly Point[];
+  /** One for each point. */
+  readonly colors: readonly Color[];
+  /** Three indices into `points` for each triangle. */
+  readonly corners: Uint32Array;
+}
+
 export interface Figure {
   /** The same from frame to frame. */
   readonly id: string;
   readonly lines?: Lines;
   readonly spheres?: readonly Solid[];
   readonly boxes?: readonly Solid[];
+  readonly arrows?: readonly Arrow[];
+  readonly triangles?: Triangles;
   readonly label?: Label;
 }
 
@@ -56,6 +77,8 @@ const VEHICLE_OPACITY = 0.4;
 /** From chin to crown, as a share of stature. */
 const HEAD_SIZE = 0.13;
 
+/** What a figure with its own colours is multiplied by. */
+export const UNTINTED: Color = { r: 1, g: 1, b: 1, a: 1 };
 export const ORIGIN: PoseMessage = toPoseMessage(se3.IDENTITY);
 
 const BONES = Uint32Array.from(PARENTS.flatMap((parent, joint) => (parent < 0 ? [] : [parent, joint])));

@@ -1,13 +1,15 @@
 /** Figures as Foxglove's scene entities. */
 import {
+  type ArrowPrimitive,
   LinePrimitive,
   type SceneEntity,
   SceneEntityDeletion,
   type SceneUpdate,
   type TextPrimitive,
+  type TriangleListPrimitive,
 } from "../../msgs/generated/foxglove_msgs.ts";
 import type { Header } from "../../msgs/generated/std_msgs.ts";
-import { type Figure, type Label, type Lines, ORIGIN } from "./figures.ts";
+import { type Arrow, type Figure, type Label, type Lines, ORIGIN, type Triangles, UNTINTED } from "./figures.ts";
 
 const UNTIL_REPLACED = { sec: 0, nanosec: 0 };
 const NO_INDICES = new Uint32Array();
@@ -29,7 +31,17 @@ function toText({ text, pose, heightM, color }: Label): TextPrimitive {
   return { pose, billboard: true, font_size: heightM, scale_invariant: false, color, text };
 }
 
-function toEntity({ stamp, frame_id }: Header, { id, lines, spheres = [], boxes = [], label }: Figure): SceneEntity {
+function toArrow({ pose, lengthM, shaftWidthM, headLengthM, headWidthM, color }: Arrow): ArrowPrimitive {
+  const shaft = { shaft_length: lengthM - headLengthM, shaft_diameter: shaftWidthM };
+  return { pose, ...shaft, head_length: headLengthM, head_diameter: headWidthM, color };
+}
+
+function toTriangleList({ points, colors, corners }: Triangles): TriangleListPrimitive {
+  return { pose: ORIGIN, points, color: UNTINTED, colors, indices: corners };
+}
+
+function toEntity({ stamp, frame_id }: Header, figure: Figure): SceneEntity {
+  const { id, lines, spheres = [], boxes = [], arrows = [], triangles, label } = figure;
   return {
     timestamp: stamp,
     frame_id,
@@ -37,12 +49,12 @@ function toEntity({ stamp, frame_id }: Header, { id, lines, spheres = [], boxes 
     lifetime: UNTIL_REPLACED,
     frame_locked: true,
     metadata: [],
-    arrows: [],
+    arrows: arrows.map(toArrow),
     cubes: boxes,
     spheres,
     cylinders: [],
     lines: lines ? [toLine(lines)] : [],
-    triangles: [],
+    triangles: triangles ? [toTriangleList(triangles)] : [],
     texts: label ? [toText(label)] : [],
     models: [],
   };

@@ -4,6 +4,8 @@ import validator from "gltf-validator";
 import { describe, expect, test } from "vitest";
 import { exportRun } from "../../cli/export.ts";
 import { poseBody } from "../../lib/body/kinematics.ts";
+import { unpackCells } from "../../lib/formats/report/grid-cells.ts";
+import type { Replay } from "../../lib/formats/report/replay.ts";
 import { readCameraTum } from "../../lib/formats/results/camera-tum.ts";
 import { readMapPly } from "../../lib/formats/results/map-ply.ts";
 import { readPeopleCsv } from "../../lib/formats/results/people-csv.ts";
@@ -11,10 +13,11 @@ import type { Summary } from "../../lib/formats/results/summary.ts";
 import { summaryFacts } from "../../lib/formats/results/summary-facts.ts";
 import type { Vec3 } from "../../lib/geometry/vec3.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
+import { groundAt } from "../../lib/mapping/elevation/grid.ts";
 import { readRun } from "../../nodes/export/read-run.ts";
 import { largestDistance } from "../formats/export/sample-run.ts";
 import { scratchFolder } from "../graph/graph-rig.ts";
-import { CAUSAL_SHIFT_M, PHYSICS_LIFT_M, roomMesh, stampAt, wearerAt, writeWearerRun } from "./staged-wearer.ts";
+import { CAUSAL_SHIFT_M, PHYSICS_LIFT_M, roomMesh, STEP, stampAt, wearerAt, writeWearerRun } from "./staged-wearer.ts";
 
 const ROUNDING_M = 5e-5;
 const FRAMES = [...Array(40).keys()];
@@ -69,6 +72,21 @@ describe("a wearer's run", () => {
     const mannequinOnly = await exportRun((await staged({ hasCamera: false })).out, { to: "gltf" });
     const without = await validator.validateBytes(Uint8Array.from(readFileSync(mannequinOnly.files[0])));
     expect(info.totalTriangleCount - without.info.totalTriangleCount).toBe(roomMesh().triangles.length / 3);
+  });
+
+  test.each([false, true])("has elevation maps in its report that fit its bodies, with causal %s", async (causal) => {
+    const page = readFileSync(join((await staged({ causal, frames: 20 })).out, "report.html"), "utf8");
+    const { grids, instants, wearer }: Replay = JSON.parse(/id="replay">(.*?)<\/script>/s.exec(page)?.[1] ?? "");
+    const { timeS, layout, cells } = grids[grids.length - 1];
+    const grid = unpackCells(layout, Buffer.from(cells, "base64"));
+    const [x, y] = instants.find((instant) => instant.timeS === timeS)?.bodies[0].joints[0] ?? [];
+    expect([grid.centreXM, grid.centreYM]).toEqual([expect.closeTo(Number(x), 1), expect.closeTo(Number(y), 1)]);
+    const shiftM = causal ? CAUSAL_SHIFT_M[1] : 0;
+    const heights = [0.4, 0.6].map((yM) => groundAt(grid, 1.25, yM + shiftM)?.heightM);
+    expect(heights).toEqual([expect.closeTo(0, 2), expect.closeTo(STEP[1][2], 2)]);
+    expect(instants[5].forces).toMatchObject([{ force: [0, 0, 1] }]);
+    // On the video's clock, which is 0.18 s before the IMUs'.
+    expect(wearer?.bridged[0].stretches[0].fromS).toBeCloseTo(0.25 - 0.18, 6);
   });
 
   test("keeps the back end's result if the physics failed", async () => {

@@ -11,6 +11,7 @@ import type { Image } from "../../msgs/generated/sensor_msgs.ts";
 import type { TFMessage } from "../../msgs/generated/tf2_msgs.ts";
 import { hriPublisher } from "../../nodes/hri-publisher.ts";
 import { byHand, frameOf, person, T_world_camera } from "./staged-people.ts";
+import { CAUSAL_SHIFT_M, stagedSteps, stampAt, wearerAt } from "./staged-wearer.ts";
 
 interface Published {
   tracked: IdsList;
@@ -82,4 +83,15 @@ test("someone half out of view stays within 0 to 1, and the crop holds the regio
   const [left, top] = [Math.floor(320 * roi.xmin), Math.floor(240 * roi.ymin)];
   expect([crop.width, ...crop.data.subarray(0, 2)]).toEqual([320 - left, left % 256, top]);
   expect([...crop.data.subarray(-3, -1)]).toEqual([319 % 256, Math.ceil(240 * roi.ymax) - 1]);
+});
+
+test("a wearer's frames hang on the map, as corrected and at the body's own stamp", async () => {
+  const { stampNs, heard } = (await stagedSteps({ frames: 6 }))[4];
+  const inputs = { info: heard.info, pose: heard.poses?.[0], bodies: heard.bodies[0], corrected: heard.corrected[0] };
+  const published = byHand(hriPublisher).step<Published>(inputs, stampNs);
+  expect(Object.keys(published).sort()).toEqual(["tf", "tracked"]);
+  const tf = new TfBuffer();
+  tf.add(published.tf);
+  const ankle = tf.lookup("map", "l_ankle_b0", stampAt(2)) as se3.Pose;
+  expect(vec3.distance(ankle.t, poseBody(wearerAt(2, CAUSAL_SHIFT_M)).positions[JOINT.left_ankle])).toBeLessThan(1e-5);
 });

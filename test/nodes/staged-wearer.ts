@@ -24,7 +24,7 @@ import { T_BASE_CAMERA } from "../../lib/slam/odometer.ts";
 import { exporter } from "../../nodes/exporter.ts";
 import { toGridMap } from "../../nodes/messages/grid-map.ts";
 import { toSuitFrame } from "../../nodes/messages/inertial.ts";
-import { toSurfaceMesh } from "../../nodes/messages/mesh.ts";
+import { toSurfaceCloud, toSurfaceMesh } from "../../nodes/messages/mesh.ts";
 import { toBodies } from "../../nodes/messages/people.ts";
 import { toCameraPose, toPath, toPointCloud } from "../../nodes/messages/world.ts";
 import { plainJpeg } from "../formats/report-data.ts";
@@ -40,6 +40,10 @@ export const STEP: readonly [Vec3, Vec3] = [
   [1, 0.5, 0],
   [1.5, 1, 0.25],
 ];
+const PARTITION: readonly [Vec3, Vec3] = [
+  [-2, -1.25, 0],
+  [4, -1, 2.25],
+];
 /** The estimates differ, so that a test can tell them apart. The back end's bodies lie under those of the physics. */
 export const CAUSAL_SHIFT_M: Vec3 = [0, 0.3, 0];
 export const PHYSICS_LIFT_M = 0.02;
@@ -50,6 +54,8 @@ const T_head_camera = { R: mat3.multiply(so3.exp([0, 0.35, 0]), T_BASE_CAMERA.R)
 
 const wearer = walk(arc([0, 0, 0], 0, 0), meanShape(1.72));
 export const stampAt = (frame: number) => secondsToNs(10 + frame / RATE_HZ);
+
+const isOnStep = (place: number[]) => place.every((value, axis) => value > STEP[0][axis] && value < STEP[1][axis]);
 
 /** The faces of a box in squares of `cellM`, seen from inside or from outside. */
 function boxSquares([low, high]: readonly [Vec3, Vec3], cellM: number, isRoom: boolean): Vec3[][] {
@@ -67,8 +73,10 @@ function boxSquares([low, high]: readonly [Vec3, Vec3], cellM: number, isRoom: b
   );
 }
 
-export function roomMesh(cellM = 0.25): Mesh {
-  const [room, step] = [boxSquares(ROOM, cellM, true), boxSquares(STEP, cellM, false)];
+/** `isBoxedIn` adds a partition on the wearer's right, which shows its face to an eye outside. */
+export function roomMesh(cellM = 0.25, isBoxedIn = false): Mesh {
+  const room = [...boxSquares(ROOM, cellM, true), ...(isBoxedIn ? boxSquares(PARTITION, cellM, false) : [])];
+  const step = boxSquares(STEP, cellM, false);
   const colours = [
     ...room.map((square) => (square.every(([, , z]) => z === ROOM[1][2]) ? [200, 0, 0] : [0, 160, 0])),
     ...step.map(() => [0, 0, 200]),
@@ -78,6 +86,22 @@ export function roomMesh(cellM = 0.25): Mesh {
     colours: Uint8Array.from(colours.flatMap((colour) => [colour, colour, colour, colour].flat())),
     triangles: Uint32Array.from(colours.flatMap((_, square) => [0, 1, 2, 0, 2, 3].map((at) => 4 * square + at))),
   };
+}
+
+/** The ground that the wearer crosses, as finely as the dense mapper gives it. */
+function groundCloud(stampNs: bigint) {
+  const places = Array.from({ length: 150 * 100 }, (_, at) => [
+    0.03 * (at % 150) - 1,
+    0.03 * Math.floor(at / 150) - 1.5,
+  ]);
+  const positions = Float32Array.from(places.flatMap((place) => [...place, isOnStep(place) ? STEP[1][2] : 0]));
+  const [colours, normals] = [new Uint8Array(positions.length), positions.map((_, at) => Number(at % 3 === 2))];
+  return toSurfaceCloud(stampNs, {
+    positions,
+    colours,
+    normals,
+    variances: new Float32Array(places.length).fill(1e-4),
+  });
 }
 
 export function wearerAt(frame: number, shift: Vec3 = vec3.ZERO) {
@@ -111,7 +135,6 @@ function elevationAt(frame: number) {
     layout.centreXM + 0.05 * ((cell % 40) - 19.5) - CAUSAL_SHIFT_M[0],
     layout.centreYM + 0.05 * (Math.floor(cell / 40) - 19.5) - CAUSAL_SHIFT_M[1],
   ]);
-  const isOnStep = (place: number[]) => place.every((value, axis) => value > STEP[0][axis] && value < STEP[1][axis]);
   return toGridMap(header(stampAt(frame), "map"), {
     ...layout,
     elevation: Float32Array.from(places, (place) => (isOnStep(place) ? STEP[1][2] : 0)),
@@ -122,6 +145,7 @@ function elevationAt(frame: number) {
 export interface Staging {
   readonly frames?: number;
   readonly hasCamera?: boolean;
+  readonly isBoxedIn?: boolean;
   /** The physics corrects this many frames and then fails, unless that is all of them. */
   readonly correctedFrames?: number;
   readonly calibration?: object;
@@ -175,6 +199,7 @@ export async function stagedSteps(staging: Staging = {}) {
         info,
         picture: { header: info.header, format: "jpeg", data: jpeg },
         poses: due.map((at) => toCameraPose(causal[at].camera)),
+        ...(frame === 10 && { surface: groundCloud(stampNs), mesh: toSurfaceMesh(stampNs, roomMesh(0.5)) }),
         ...(frame >= 10 && frame % 5 === 0 && { elevation: elevationAt(frame) }),
         ...(isLast && {
           path: toPath(
@@ -182,11 +207,19 @@ export async function stagedSteps(staging: Staging = {}) {
             refined.map((at) => at.camera),
           ),
           points: toPointCloud(stampNs, [{ position: [1, 2, 3], colour: [255, 128, 0] }] as never),
-          mesh: toSurfaceMesh(stampNs, roomMesh()),
+          mesh: toSurfaceMesh(stampNs, roomMesh(0.25, staging.isBoxedIn)),
         }),
       }),
     };
     return { stampNs, heard };
+  });
+}
+
+/** One step's messages, each with its topic. */
+export function onTopics(heard: object): [Topic, unknown][] {
+  return Object.entries(heard).flatMap(([key, messages]) => {
+    const { topic } = (exporter.inputs as Record<string, { topic: Topic }>)[key];
+    return [messages].flat().map((message): [Topic, unknown] => [{ ...topic, name: `/${topic.name}` }, message]);
   });
 }
 
@@ -199,11 +232,7 @@ export async function writeWearerRun(out: string, { causal = false, ...staging }
   } as never);
   const bag = await BagWriter.create(join(out, "run.mcap"));
   for (const { stampNs, heard } of await stagedSteps(staging)) {
-    for (const [key, messages] of Object.entries(heard)) {
-      const topic = (exporter.inputs as Record<string, { topic: Topic }>)[key]?.topic;
-      for (const message of topic ? [messages].flat() : [])
-        await bag.write({ ...topic, name: `/${topic.name}` } as never, message, stampNs);
-    }
+    for (const [topic, message] of onTopics(heard)) await bag.write(topic, message, stampNs);
     await node.step(heard as never, stampNs);
   }
   await node.finish?.({}, {});

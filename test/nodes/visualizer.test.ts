@@ -3,17 +3,23 @@ import { secondsToNs } from "../../lib/base/time.ts";
 import { KEYPOINT } from "../../lib/body/keypoints.ts";
 import * as se3 from "../../lib/geometry/se3.ts";
 import * as so3 from "../../lib/geometry/so3.ts";
-import { fromPoint, toPoseMessage } from "../../lib/graph/geometry-messages.ts";
+import { fromPoint, fromPoseMessage, toPoseMessage } from "../../lib/graph/geometry-messages.ts";
 import { header } from "../../lib/graph/stamps.ts";
 import { type ImageAnnotations, SceneEntityDeletion, type SceneUpdate } from "../../msgs/generated/foxglove_msgs.ts";
 import { Marker, type MarkerArray } from "../../msgs/generated/visualization_msgs.ts";
 import { toPath, toPointCloud } from "../../nodes/messages/world.ts";
 import { visualizer } from "../../nodes/visualizer.ts";
 import { byHand, camera, frameOf, person, T_world_camera } from "./staged-people.ts";
+import { STEP, stagedSteps } from "./staged-wearer.ts";
 
-type Drawn = Record<"bodies" | "vehicles" | "camera" | "path" | "map", SceneUpdate> & {
+type Drawn = Record<
+  "bodies" | "vehicles" | "camera" | "path" | "map" | "surface" | "elevation" | "forces",
+  SceneUpdate
+> & {
   annotations: ImageAnnotations;
   markers: MarkerArray;
+  surfaceMarkers: MarkerArray;
+  elevationMarkers: MarkerArray;
 };
 const draw = (inputs: object) => byHand(visualizer).step<Drawn>(inputs);
 const near = (values: readonly number[]) => values.map((value) => expect.closeTo(value, 4));
@@ -98,4 +104,39 @@ test("the map is sampled, drawn now and then, and once more at the end", () => {
   expect(timestamp.sec).toBe(4);
   expect(cubes.map(({ pose }) => pose.position.x)).toEqual([0, 10, 20, 30, 40, 50, 60, 70, 80, 90]);
   expect(cubes[0].color).toEqual({ r: 1, g: 0, b: 0, a: 1 });
+});
+
+test("a wearer is drawn as corrected, with forces, and their terrain at a bounded rate and size", async () => {
+  const node = byHand(visualizer, { surfaceTriangles: 500, elevationCells: 20 });
+  const steps = (await stagedSteps()).map(({ stampNs, heard }) => {
+    const [bodies, corrected, contacts] = [heard.bodies.at(-1), heard.corrected.at(-1), heard.contacts.at(-1)];
+    const inputs = { ...heard, bodies, corrected, contacts, pose: heard.poses?.at(-1), grid: heard.elevation };
+    return { corrected, contacts, drawn: node.step<Drawn>(inputs, stampNs) };
+  });
+  const { corrected, contacts, drawn } = steps[20];
+  expect(drawn.bodies.entities[0].lines[0].points.flatMap(fromPoint)).toEqual([...(corrected?.bodies[0].joints ?? [])]);
+  const [{ pose, shaft_length, head_length }] = drawn.forces.entities[0].arrows;
+  const { x, y, z } = contacts?.contacts[0].position ?? pose.position;
+  expect(se3.apply(fromPoseMessage(pose), [shaft_length + head_length, 0, 0])).toEqual(near([x, y, z + 0.8]));
+  const arrow = drawn.markers.markers.find(({ ns }) => ns === "ground forces");
+  expect(arrow).toMatchObject({ type: Marker.ARROW, pose, points: [{ x: 0 }, { x: 0.8 }] });
+
+  const framesWith = (key: keyof Drawn) => steps.flatMap((step, frame) => (step.drawn[key] ? [frame] : []));
+  expect([framesWith("elevation"), framesWith("surface")]).toEqual([[10, 20, 30], [10]]);
+  const [sheet] = drawn.elevation.entities[0].triangles;
+  expect(sheet.points).toHaveLength(20 * 20);
+  expect(Math.max(...sheet.points.map((point) => point.z))).toBeCloseTo(STEP[1][2] + 0.02, 2);
+
+  const { surface, surfaceMarkers } = node.finish<Drawn>();
+  const [{ points, colors, indices }] = surface.entities[0].triangles;
+  expect(indices.length / 3).toBeGreaterThan(150);
+  expect(indices.length / 3).toBeLessThanOrEqual(500);
+  // The red ceiling is gone.
+  expect(Math.max(...points.map((point) => point.z))).toBeLessThan(1.5);
+  expect(colors.every(({ r }) => r === 0)).toBe(true);
+  expect(surfaceMarkers.markers[1]).toMatchObject({
+    type: Marker.TRIANGLE_LIST,
+    lifetime: { sec: 0 },
+    points: Array.from(indices, (index) => points[index]),
+  });
 });

@@ -9,6 +9,8 @@ import type { ReportData } from "../../lib/formats/report/report-data.ts";
 import { ReportFrames } from "../../lib/formats/report/report-frames.ts";
 import { writeReport } from "../../lib/formats/report/write-report.ts";
 import { exampleRun, MARKUP } from "../formats/report-data.ts";
+import { type Staging, writeWearerRun } from "../nodes/staged-wearer.ts";
+import { countColours } from "./terrain-colours.ts";
 
 const executablePath = process.env.KINEGRAPH_CHROMIUM ?? "/usr/bin/chromium";
 const folder = mkdtempSync(join(tmpdir(), "kinegraph-page-"));
@@ -24,9 +26,10 @@ afterAll(async () => {
 });
 
 /** With the network off. The test fails if the page reports an error or asks for anything. */
-async function open(data: ReportData, own = browser) {
+async function open(data: ReportData | Staging, own = browser) {
   const url = pathToFileURL(join(folder, "report.html")).href;
-  writeReport(join(folder, "report.html"), data);
+  if ("title" in data) writeReport(join(folder, "report.html"), data);
+  else await writeWearerRun(folder, data);
   const page = await own.newPage({ offline: true });
   const faults: string[] = [];
   page.on("pageerror", (error) => faults.push(error.message));
@@ -171,4 +174,32 @@ test("without WebGL the page says so, and the rest works", async () => {
   const page = await open(await exampleRun(), plain);
   expect(await page.getByText("needs WebGL").count()).toBe(1);
   await expect.poll(() => videoColour(page, 0.5, 0.5), PATIENCE).toBe("255,165,61");
+});
+
+test("a wearer shows within their room, on their elevation map, and not over their own video", async () => {
+  const page = await open({ isBoxedIn: true });
+  await page.getByRole("slider").fill("1.2");
+  await page.getByRole("region", { name: "Video" }).getByText("IMUs alone").waitFor();
+  for (const down of [0.1, 0.5, 0.9]) expect(await videoColour(page, 0.5, down)).toBe("128,128,128");
+  const { person, room, elevation, force } = await countColours(page);
+  expect(Math.min(person, room, elevation, 10 * force)).toBeGreaterThan(500);
+
+  for (const name of ["Cutaway", "Elevation", "Forces"]) await layer(page, "3D replay", name).click();
+  const covered = await countColours(page);
+  expect(covered.person).toBeLessThan(person / 2);
+  expect(covered.elevation + covered.force).toBeLessThan(20);
+
+  const lanes = page.getByRole("region", { name: "Contacts and outages" });
+  expect(await lanes.getByRole("term").allTextContents()).toContain("left_shank bridged");
+  await lanes.getByRole("definition").first().click();
+  expect(await page.getByRole("status").textContent()).toBe("t = 10.95 s");
+});
+
+test("a wearer's run without video has their path in its place, and says that it drifts", async () => {
+  const page = await open({ hasCamera: false });
+  const headings = await page.getByRole("heading", { level: 2 }).allTextContents();
+  expect(headings.slice(0, 3)).toEqual(["3D replay", "Path from above", "Contacts and outages"]);
+  expect(await page.getByText(/No video: the path drifts|without a camera pose/).allTextContents()).toEqual([
+    "No video: the path drifts",
+  ]);
 });

@@ -10,8 +10,10 @@ import { packagePath } from "../../lib/base/paths.ts";
 import { FoxgloveServer } from "../../lib/foxglove/server.ts";
 import { cdrEncoder } from "../../msgs/cdr.ts";
 import { MARKUP } from "../formats/report-data.ts";
+import { writeWearerRun } from "../nodes/staged-wearer.ts";
 import { exampleFrame, stampAt, writeExampleBag } from "../viewer/example-stream.ts";
 import { startCommand, startView } from "../viewer/view-command.ts";
+import { countColours } from "./terrain-colours.ts";
 
 const PATIENCE = { timeout: 120_000 };
 const folder = mkdtempSync(join(tmpdir(), "kinegraph-view-"));
@@ -114,6 +116,17 @@ test("a bag seeks and plays, with its overlay, rates and health, and its names s
   await page.getByRole("button", { name: "Play" }).waitFor();
   expect((await stop()).code).toBe(0);
   await page.getByRole("alert").filter({ hasText: "Not connected" }).waitFor();
+});
+
+test("after a seek, a wearer's bag shows their terrain, their forces, their calibration and their late estimate", async () => {
+  const { page } = await open((await writeWearerRun(join(folder, "wearer"))).out);
+  await pauseAt(page, 1.3);
+  await page.getByRole("region", { name: "Video" }).getByText("IMUs alone").waitFor();
+  await eventually(textOf(page, "Scene")).toContain("180 ms behind the video (±4 ms)");
+  await eventually(textOf(page, "Upward ground force")).toMatch(/Total\s*1\.00/);
+  const { person, room, elevation, force } = await countColours(page);
+  expect(Math.min(person, room, elevation, 10 * force)).toBeGreaterThan(300);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
 });
 
 test("live, the page joins late, says when the graph has gone, and finds the next one", async () => {

@@ -8,13 +8,14 @@ const PAGES = [
   {
     folder: "report",
     name: "viewer",
-    notice: "Holds three.js (© three.js authors) and uPlot (© Leon Sorokin), both under the MIT licence.",
+    notice:
+      "Holds three.js (© three.js authors), uPlot (© Leon Sorokin) and fflate (© Arjun Barrett), all under the MIT licence.",
   },
   {
     folder: "live",
     name: "live-viewer",
     notice:
-      "Holds three.js (© three.js authors) and Foxglove's rosmsg, rosmsg2-serialization and cdr, under the MIT licence. rosmsg holds nearley (MIT), moo (BSD 3-Clause) and md5-typescript (ISC).",
+      "Holds three.js (© three.js authors), uPlot (© Leon Sorokin) and Foxglove's rosmsg, rosmsg2-serialization and cdr, under the MIT licence. rosmsg holds nearley (MIT), moo (BSD 3-Clause) and md5-typescript (ISC).",
   },
 ];
 

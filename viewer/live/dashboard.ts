@@ -1,4 +1,6 @@
 /** The parts of the live page that are words and figures. */
+import { calibrationFacts } from "../../lib/formats/results/wearer-facts.ts";
+import { calibrationSummary } from "../../nodes/export/calibration-summary.ts";
 import { card, element, row, toggle } from "../element.ts";
 import { setChildren } from "./parts.ts";
 import type { DataSource } from "./state/data-source.ts";
@@ -41,7 +43,16 @@ function framesText({ world: { tree }, lens }: DataSource): string {
 }
 
 function factsOf(source: DataSource): HTMLElement[] {
-  const facts = { Scale: scaleText(source), Camera: cameraText(source), Transforms: framesText(source) };
+  const { wearer, scale } = source.world;
+  const facts = {
+    Scale: scaleText(source),
+    Camera:
+      wearer.calibration?.has_camera === false
+        ? "None: the path comes from the IMUs alone, and drifts"
+        : cameraText(source),
+    ...Object.fromEntries(calibrationFacts(calibrationSummary(wearer.calibration, scale?.sources ?? []))),
+    Transforms: framesText(source),
+  };
   return Object.entries(facts).flatMap(([label, text]) =>
     text ? [element("dt", {}, label), element("dd", {}, text)] : [],
   );

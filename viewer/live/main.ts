@@ -1,3 +1,4 @@
+import "uplot/dist/uPlot.min.css";
 import "../style.css";
 import "./live.css";
 import { secondsBetween } from "../../lib/base/time.ts";

@@ -6,6 +6,7 @@ import { sceneCard } from "./scene-card.ts";
 import { isSpatial } from "./state/channels.ts";
 import type { DataSource } from "./state/data-source.ts";
 import { videoCard } from "./video-card.ts";
+import { wearerCard } from "./wearer-card.ts";
 
 /** Figures that change faster cannot be read. */
 const DASHBOARD_MS = 500;
@@ -32,6 +33,7 @@ export interface Showing {
 export class Page {
   private readonly address: string;
   private readonly cards: readonly Card[];
+  private readonly wearer = whenNeeded(({ hasWearer }) => hasWearer, wearerCard);
   private readonly banner = element("p", { class: "banner", role: "alert" });
   private readonly head = element("div");
   private readonly below = element("div", { class: "column" });
@@ -68,7 +70,7 @@ export class Page {
     document.title = `${title} · kinegraph`;
     this.setState(transport.length > 0 ? "Bag" : "Live", transport.length > 0 ? "" : "live");
     this.head.replaceChildren(masthead(title, ...links, dashboard.badges, this.state));
-    this.below.replaceChildren(...transport, dashboard.node);
+    this.below.replaceChildren(...transport, this.wearer.node, dashboard.node);
     [this.banner.hidden, this.content.hidden, this.content.className] = [true, false, ""];
     this.redraw();
   }
@@ -113,7 +115,7 @@ export class Page {
     const { showing } = this;
     if (!showing || showing.isPartial()) return;
     const isSettled = !this.isConnected || showing.isSettled();
-    for (const card of this.cards) card.update(showing.source, isSettled);
+    for (const card of [...this.cards, this.wearer]) card.update(showing.source, isSettled);
     if (isSettled) this.updateDashboard();
   }
 

@@ -2,12 +2,13 @@
 import * as three from "three";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { card, element, placeholder } from "../element.ts";
-import { type Framing, frameScene } from "../framing.ts";
+import { type Framing, frameScene, frameWearer } from "../framing.ts";
+import { keepInStep } from "../keep-in-step.ts";
 import { floorGrid, frustum } from "../scene-objects.ts";
 import { createStage } from "../stage.ts";
 import { type Card, chooser, setChildren } from "./parts.ts";
 import { rootsOf, sceneIn } from "./scene.ts";
-import { axes, keepInStep, type Label, propsOf } from "./scenery.ts";
+import { axes, type Label, propsOf } from "./scenery.ts";
 import type { DataSource } from "./state/data-source.ts";
 
 const HEADING = "3D";
@@ -61,8 +62,10 @@ export function sceneCard(redraw: () => void): Card {
     const root = frameChooser.offer(rootsOf(source, props));
     const scene = sceneIn(root, source, props, isSettled);
     const { poses, frames, subjects } = scene;
-    const basis = [source, root, isMetric, world.scale?.map_id, subjects.cameras.length > 0];
-    const framing = glide(frameScene(subjects), basis, isSettled);
+    const wearer = source.hasWearer ? scene.bodies[0] : undefined;
+    const basis = wearer ? [source, root] : [root, source, isMetric, world.scale?.map_id, subjects.cameras.length > 0];
+    const framing = glide(wearer ? frameWearer(wearer.joints) : frameScene(subjects), basis, isSettled);
+    if (wearer) stage.followWearer();
     setScenery([
       ...scene.props,
       { source: poses, build: () => axes(poses, AXIS_SIZE.pose * framing.radius) },

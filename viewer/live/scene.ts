@@ -10,6 +10,7 @@ import { type Label, type Prop, sample } from "./scenery.ts";
 import { shownBody } from "./state/bodies.ts";
 import { typeOf } from "./state/channels.ts";
 import type { DataSource } from "./state/data-source.ts";
+import { bodiesOf } from "./state/film.ts";
 
 /** Enough of each prop's positions to frame it. */
 const FRAMED_POSITIONS = 100;
@@ -29,6 +30,7 @@ export function rootsOf({ world, channels }: DataSource, props: readonly Prop[])
   const odometries = channels.filter((channel) => typeOf(channel) === "nav_msgs/Odometry");
   const frames = [
     world.estimateFrame ?? [],
+    world.mapFrame ?? [],
     odometries.flatMap(({ topic }) => world.traces.get(topic)?.frame ?? []),
     props.map(({ frame }) => frame),
     [...world.tree.links.keys()],
@@ -49,8 +51,8 @@ export function sceneIn(root: string | undefined, source: DataSource, all: reado
   const T_world_estimate = poseOf(world.estimateFrame);
   const estimate = T_world_estimate && film.estimated(isSettled);
   const placed = (T: Pose): Pose => se3.compose(T_world_estimate ?? se3.IDENTITY, T);
-  const bodies = (estimate?.bodies ?? []).map((body) => shownBody(body, T_world_estimate));
-  const people = (estimate?.bodies ?? []).map(({ id, shape, predicted }) => ({
+  const bodies = bodiesOf(estimate).map((body) => shownBody(body, T_world_estimate));
+  const people = bodiesOf(estimate).map(({ id, shape, predicted }) => ({
     text: `Person ${id}${isMetric ? ` · ${shape[0].toFixed(2)} m` : ""}${predicted ? " · predicted" : ""}`,
     colour: personColour(id),
   }));
@@ -61,7 +63,9 @@ export function sceneIn(root: string | undefined, source: DataSource, all: reado
       .flatMap((prop) => sample(prop.positions, FRAMED_POSITIONS).map((at) => se3.apply(prop.T_world_frame, at)));
   const mapPoints = positionsOf(true);
   const positions = [...positionsOf(false), ...bodies.flatMap(({ joints }) => joints), ...frames.map(({ t }) => t)];
+  const T_world_map = poseOf(world.mapFrame ?? world.estimateFrame);
   return {
+    ...(T_world_map && { T_world_map, denseMap: world.denseMap, grid: world.grid, forces: estimate?.forces }),
     T_world_camera: estimate ? estimate.T_world_camera && placed(estimate.T_world_camera) : poseOf(lens?.frame),
     bodies,
     props,

@@ -3,8 +3,6 @@ import * as three from "three";
 import { personColour } from "../../lib/formats/palette.ts";
 import * as mat3 from "../../lib/geometry/mat3.ts";
 import type { Pose } from "../../lib/geometry/se3.ts";
-import * as se3 from "../../lib/geometry/se3.ts";
-import * as so3 from "../../lib/geometry/so3.ts";
 import type { Vec3 } from "../../lib/geometry/vec3.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { fromPoint } from "../../lib/graph/geometry-messages.ts";
@@ -75,9 +73,9 @@ function cameraProps({ paths, cameraTrail, estimateFrame }: World): Prop[] {
   ];
 }
 
-function peopleProps({ footsteps, estimateFrame = "" }: World, isMetric: boolean): Prop[] {
+function peopleProps({ footsteps, estimateFrame = "" }: World, liesOnFloor: boolean): Prop[] {
   return [...footsteps].map(([id, steps]) => {
-    const positions = steps.map(({ value: [x, y, z] }): Vec3 => [x, y, isMetric ? 0 : z]);
+    const positions = steps.map(({ value: [x, y, z] }): Vec3 => [x, y, liesOnFloor ? 0 : z]);
     return line(steps, estimateFrame, positions, personColour(id));
   });
 }
@@ -108,7 +106,8 @@ function robotProps({ traces, frameTraces, paths }: World): Prop[] {
 /** A rig's /odom is left out: it would be a second, uncorrected copy of the camera's path. */
 export function propsOf(source: DataSource): Prop[] {
   const { world, isRig, isMetric } = source;
-  const clouds = [...world.clouds].map(([topic, cloud]): Prop => {
+  // The dense map says all that a rig's points do.
+  const clouds = (isRig && world.denseMap ? [] : [...world.clouds]).map(([topic, cloud]): Prop => {
     const map = source.mapOf(topic, cloud);
     return {
       source: cloud,
@@ -118,7 +117,12 @@ export function propsOf(source: DataSource): Prop[] {
       build: () => mapPoints(map),
     };
   });
-  return [...cameraProps(world), ...peopleProps(world, isMetric), ...(isRig ? [] : robotProps(world)), ...clouds];
+  return [
+    ...cameraProps(world),
+    ...peopleProps(world, isMetric && !source.hasWearer),
+    ...(isRig ? [] : robotProps(world)),
+    ...clouds,
+  ];
 }
 
 export function axes(poses: readonly Pose[], length: number): three.Object3D {
@@ -128,27 +132,4 @@ export function axes(poses: readonly Pose[], length: number): three.Object3D {
     group.add(nearOrigin(ends, (near) => segments(near, colour)));
   });
   return group;
-}
-
-export interface Placed {
-  readonly source: unknown;
-  readonly T_world_frame?: Pose;
-  build(): three.Object3D;
-}
-
-/** Keeps a group's children in step with a list, and frees the graphics memory of those that leave. */
-export function keepInStep(group: three.Object3D): (items: readonly Placed[]) => void {
-  let objects = new Map<unknown, three.Object3D>();
-  return (items) => {
-    const before = objects;
-    objects = new Map(items.map(({ source, build }) => [source, before.get(source) ?? build()]));
-    for (const [source, object] of before)
-      if (!objects.has(source)) object.removeFromParent().traverse((part) => (part as three.Mesh).geometry?.dispose());
-    for (const { source, T_world_frame: { R, t } = se3.IDENTITY } of items) {
-      const object = objects.get(source) as three.Object3D;
-      object.position.set(...t);
-      object.quaternion.set(...so3.toQuaternion(R));
-      group.add(object);
-    }
-  };
 }

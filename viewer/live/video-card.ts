@@ -4,11 +4,12 @@ import { centredPinhole } from "../../lib/geometry/camera.ts";
 import type { Vec3 } from "../../lib/geometry/vec3.ts";
 import { card, placeholder } from "../element.ts";
 import { createScreen, type Shot } from "../screen.ts";
+import { isWithin } from "../wearer/record.ts";
 import { bitmapOf } from "./bitmap.ts";
 import { type Card, chooser } from "./parts.ts";
 import { shownBody } from "./state/bodies.ts";
 import type { DataSource } from "./state/data-source.ts";
-import type { Frame, Picture } from "./state/film.ts";
+import { bodiesOf, type Frame, type Picture } from "./state/film.ts";
 
 function keypointsOf({ seen = [] }: Frame): Vec3[] {
   return seen.flatMap(({ keypoints, confidences }) =>
@@ -32,10 +33,16 @@ function shotOf(source: DataSource, frame: Frame, image: ImageBitmap): Shot {
     image,
     intrinsics: lens.intrinsics,
     T_world_camera: frame.T_world_camera,
-    bodies: (frame.bodies ?? []).map((body) => shownBody(body)),
+    bodies: bodiesOf(frame).map((body) => shownBody(body)),
     keypoints: keypointsOf(frame),
     mapPoints: clouds.flatMap(([topic, cloud]) => source.mapOf(topic, cloud).points),
-    status: frame.T_world_camera ? "" : frame.bodies ? "No camera pose" : "No estimate",
+    status: frame.T_world_camera
+      ? isWithin(world.wearer.blindAt(frame.stampNs), 0)
+        ? "IMUs alone"
+        : ""
+      : frame.bodies
+        ? "No camera pose"
+        : "No estimate",
   };
 }
 
@@ -73,6 +80,7 @@ export function videoCard(redraw: () => void, cameraChosen: () => void): Card {
       cameraChosen();
     }
     for (const tool of screen.tools) tool.hidden = !source.isRig;
+    screen.keypointTool.hidden ||= source.hasWearer;
     const frame = source.film.pictured(isSettled);
     if (!frame?.picture) {
       empty.hidden = false;

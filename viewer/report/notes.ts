@@ -1,8 +1,8 @@
 /** The parts of the page that are words: heading, warnings, facts and time by node. */
-import type { ReportNotes } from "../../lib/formats/report/replay.ts";
+import type { Replay, ReportNotes } from "../../lib/formats/report/replay.ts";
 import { card, element, masthead } from "../element.ts";
 
-export function heading({ title, isMetric, warnings }: ReportNotes): HTMLElement {
+export function heading({ title, isMetric, warnings, wearer, intrinsics }: Replay): HTMLElement {
   const scale = element(
     "span",
     { class: isMetric ? "badge" : "badge caution" },
@@ -10,7 +10,8 @@ export function heading({ title, isMetric, warnings }: ReportNotes): HTMLElement
   );
   const count = `${warnings.length} ${warnings.length === 1 ? "warning" : "warnings"}`;
   const link = warnings.length > 0 ? [element("a", { class: "badge caution", href: "#warnings" }, count)] : [];
-  return masthead(title, ...link, scale);
+  const drift = wearer && !intrinsics ? [element("span", { class: "badge caution" }, "No video: the path drifts")] : [];
+  return masthead(title, ...link, ...drift, scale);
 }
 
 function factList({ facts }: ReportNotes): HTMLElement[] {

@@ -3,6 +3,7 @@ import type { SkinnedMesh } from "../../lib/body/surface/skinning.ts";
 import type { Instant, Replay } from "../../lib/formats/report/replay.ts";
 import { card, placeholder } from "../element.ts";
 import { createScreen } from "../screen.ts";
+import { isWithin } from "../wearer/record.ts";
 import { momentOf } from "./moments.ts";
 import { indexAt, type Player } from "./player.ts";
 
@@ -25,7 +26,7 @@ function showPictures(wanted: () => Instant, draw: (instant: Instant, image: HTM
 }
 
 export function videoView(
-  { intrinsics, instants, map }: Replay,
+  { intrinsics, instants, map, wearer }: Replay,
   meshes: readonly SkinnedMesh[],
   player: Player,
 ): HTMLElement {
@@ -39,10 +40,11 @@ export function videoView(
       intrinsics,
       keypoints: instant.keypoints,
       mapPoints: map.points,
-      status: instant.camera ? "" : "No camera pose",
+      status: instant.camera ? (isWithin(wearer?.blind ?? [], instant.timeS) ? "IMUs alone" : "") : "No camera pose",
     }),
   );
   const screen = createScreen(meshes.length > 0, refresh);
+  screen.keypointTool.hidden = !!wearer;
   player.follow(refresh);
   return card("Video", screen.tools, screen.node);
 }

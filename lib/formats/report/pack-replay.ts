@@ -3,9 +3,15 @@ import { formatStamp, secondsBetween } from "../../base/time.ts";
 import * as so3 from "../../geometry/so3.ts";
 import type { Vec3 } from "../../geometry/vec3.ts";
 import * as vec3 from "../../geometry/vec3.ts";
+import { coarsened } from "../../mapping/coarsen.ts";
+import type { Mesh } from "../../mapping/mesh.ts";
+import type { GroundForce } from "../ground-force.ts";
 import type { PointCloud } from "../results/map-ply.ts";
+import type { Span } from "../results/span.ts";
+import type { WearerSummary } from "../results/wearer-summary.ts";
+import { base64 } from "./base64.ts";
 import { packSurfaces } from "./pack-surfaces.ts";
-import type { Gap, Instant, Replay } from "./replay.ts";
+import type { Instant, Replay, ReplayWearer, Stretch } from "./replay.ts";
 import type { ReportData, SeenKeypoints } from "./report-data.ts";
 import { rounded } from "./rounded.ts";
 
@@ -14,6 +20,8 @@ const MAX_BODIES = 3600;
 const MAX_INSTANTS = 6000;
 /** A point takes 30 bytes. */
 const MAX_POINTS = 50_000;
+/** These take about 5 MB, and still turn smoothly on a laptop's own graphics. */
+const MAX_TRIANGLES = 200_000;
 
 /** At most `limit` items, evenly spaced from the first. */
 function thinOut<Item>(items: readonly Item[], limit: number): Item[] {
@@ -51,7 +59,26 @@ function packMap({ positions, colours }: PointCloud): Replay["map"] {
   };
 }
 
-function findGaps(stampsNs: readonly bigint[], isTracked: (stampNs: bigint) => boolean): Gap[] {
+function packDenseMap(mesh: Mesh): Replay["denseMap"] {
+  const { positions, colours, triangles } = coarsened(mesh, MAX_TRIANGLES);
+  return { positions: base64(positions), colours: base64(colours), triangles: base64(triangles) };
+}
+
+function packForce({ position, force, ...names }: GroundForce): GroundForce {
+  return { ...names, position: rounded(position, 3), force: rounded(force, 3) };
+}
+
+function packWearer({ blind, bridged, imu_lag_s }: WearerSummary, startS: number): ReplayWearer {
+  const since = (spans: readonly Span[], zeroS: number): Stretch[] =>
+    thinOut(spans, MAX_INSTANTS).map(({ from_s, to_s }) => ({ fromS: from_s - zeroS, toS: to_s - zeroS }));
+  const imuStartS = startS + (imu_lag_s?.value ?? 0);
+  return {
+    blind: since(blind, startS),
+    bridged: bridged.map(({ sensor, spans }) => ({ sensor, stretches: since(spans, imuStartS) })),
+  };
+}
+
+function findGaps(stampsNs: readonly bigint[], isTracked: (stampNs: bigint) => boolean): Stretch[] {
   const gaps: { fromS: number; toS: number }[] = [];
   stampsNs.forEach((stampNs, index) => {
     if (isTracked(stampNs)) return;
@@ -74,10 +101,11 @@ export function packReplay(data: ReportData): Replay {
   // Every picture keeps its own instant, since an overlay from a neighbouring frame would look like an error.
   const others = stampsNs.filter((stampNs) => !pictures.has(stampNs));
   const chosen = new Set([...pictures.keys(), ...thinOut(others, limit - pictures.size), stampsNs.at(-1)]);
-  const [poses, people, keypoints] = [
+  const [poses, people, keypoints, forces] = [
     byStamp(data.cameraPath, chosen),
     byStamp(data.people, chosen),
     byStamp(data.keypoints, chosen),
+    byStamp(data.forces ?? [], chosen),
   ];
   const { surfaces, skinPoseOf } = packSurfaces([...people.values()].flat(), data.bodyModel);
 
@@ -90,13 +118,16 @@ export function packReplay(data: ReportData): Replay {
         id: body.id,
         joints: body.joints.map((position) => rounded(position, 3)),
         isPredicted: body.isPredicted,
+        contacts: body.contacts && rounded(body.contacts, 2),
         surface: skinPoseOf(body),
       })),
+      forces: forces.get(stampNs)?.[0].forces.map(packForce),
       keypoints: (keypoints.get(stampNs) ?? []).flatMap(packKeypoints),
-      picture: jpeg && Buffer.from(jpeg).toString("base64"),
+      picture: jpeg && base64(jpeg),
     };
   };
-  const { title, isMetric, facts, secondsByNode, warnings, intrinsics } = data;
+  const { title, isMetric, facts, secondsByNode, warnings, intrinsics, denseMap, grids = [], wearer } = data;
+  const [startNs = 0n] = stampsNs;
   return {
     title,
     isMetric,
@@ -104,10 +135,17 @@ export function packReplay(data: ReportData): Replay {
     secondsByNode,
     warnings,
     intrinsics,
-    start: formatStamp(stampsNs[0] ?? 0n),
+    start: formatStamp(startNs),
     instants: stampsNs.filter((stampNs) => chosen.has(stampNs)).map(instantAt),
     gaps: intrinsics ? findGaps(stampsNs, (stampNs) => tracked.has(stampNs)) : [],
     surfaces,
     map: packMap(data.map),
+    denseMap: denseMap && packDenseMap(denseMap),
+    grids: grids.map(({ stampNs, layout, cells }) => ({
+      timeS: secondsBetween(startNs, stampNs),
+      layout,
+      cells: base64(cells),
+    })),
+    wearer: wearer && packWearer(wearer, Number(formatStamp(startNs))),
   };
 }

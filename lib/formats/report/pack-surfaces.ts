@@ -3,16 +3,13 @@ import type { BodyModel, Surface } from "../../body/surface/body-model.ts";
 import * as so3 from "../../geometry/so3.ts";
 import * as vec3 from "../../geometry/vec3.ts";
 import { type BodySample, byPerson } from "../results/body-sample.ts";
+import { base64 } from "./base64.ts";
 import type { ReplaySkinPose, ReplaySurfaces } from "./replay.ts";
 import { rounded } from "./rounded.ts";
 
 /** This holds 15 mannequins or 3 SMPL bodies. Those who are seen for less long borrow a mesh, scaled to their stature. */
 const BUDGET_BYTES = 2e6;
 const MAX_MORPHS = 8;
-
-function base64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
-  return Buffer.from(buffer, byteOffset, byteLength).toString("base64");
-}
 
 export function packSurfaces(
   people: readonly BodySample[],

@@ -2,6 +2,8 @@
 import type { Intrinsics } from "../../geometry/camera.ts";
 import type { Quaternion } from "../../geometry/so3.ts";
 import type { Vec3 } from "../../geometry/vec3.ts";
+import type { GridLayout } from "../../mapping/elevation/grid.ts";
+import type { GroundForce } from "../ground-force.ts";
 
 /** The id of the script element that holds the JSON. */
 export const REPLAY_ELEMENT_ID = "replay";
@@ -22,6 +24,8 @@ export interface ReplayBody {
   readonly joints: readonly Vec3[];
   /** Carried by the motion model while hidden. */
   readonly isPredicted: boolean;
+  /** For each of `SOLE_SITES`, the probability that it is planted. */
+  readonly contacts?: readonly number[];
   readonly surface: ReplaySkinPose;
 }
 
@@ -50,16 +54,32 @@ export interface Instant {
   /** T_world_camera; absent where tracking was lost. */
   readonly camera?: { readonly position: Vec3; readonly rotation: Quaternion };
   readonly bodies: readonly ReplayBody[];
+  /** Absent where the physics did not run. */
+  readonly forces?: readonly GroundForce[];
   /** u, v and confidence of everyone's keypoints. */
   readonly keypoints: readonly Vec3[];
   /** A JPEG in base64; absent where the video was thinned out. */
   readonly picture?: string;
 }
 
-/** A stretch with no camera pose: from its first frame to the next tracked one, or to the end of the run. */
-export interface Gap {
+export interface Stretch {
   readonly fromS: number;
   readonly toS: number;
+}
+
+/** An elevation map, which holds until the next. */
+export interface ReplayGrid {
+  readonly timeS: number;
+  readonly layout: GridLayout;
+  /** As `packCells` gives them, in base64. */
+  readonly cells: string;
+}
+
+export interface ReplayWearer {
+  /** When the IMUs alone carried the pose. */
+  readonly blind: readonly Stretch[];
+  /** When each sensor's readings were made up. */
+  readonly bridged: readonly { readonly sensor: string; readonly stretches: readonly Stretch[] }[];
 }
 
 export interface Replay extends ReportNotes {
@@ -68,9 +88,15 @@ export interface Replay extends ReportNotes {
   readonly intrinsics?: Intrinsics;
   /** In order of time. */
   readonly instants: readonly Instant[];
-  readonly gaps: readonly Gap[];
+  /** Without a camera pose: each from its first frame to the next tracked one, or to the end of the run. */
+  readonly gaps: readonly Stretch[];
   /** Absent when nobody was seen. */
   readonly surfaces?: ReplaySurfaces;
   /** Each colour is 0xRRGGBB. */
   readonly map: { readonly points: readonly Vec3[]; readonly colours: readonly number[] };
+  /** The arrays of a `Mesh`, in base64. */
+  readonly denseMap?: { readonly positions: string; readonly colours: string; readonly triangles: string };
+  readonly grids: readonly ReplayGrid[];
+  /** Only if someone wore IMUs. */
+  readonly wearer?: ReplayWearer;
 }

@@ -5,6 +5,8 @@ import type { PersonSample } from "./people-csv.ts";
 export interface BodySample extends PersonSample, BodyState {
   /** Carried by the motion model while hidden. */
   readonly isPredicted: boolean;
+  /** For each of `SOLE_SITES`, the probability that it is planted. */
+  readonly contacts?: readonly number[];
 }
 
 /** Each person's samples in their given order, by rising id. */

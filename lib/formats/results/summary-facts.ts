@@ -1,6 +1,6 @@
 /** A summary in words, for the report and the terminal. */
 import type { CameraSummary, LiveSummary, PhysicsEntry, ScaleSummary, Summary } from "./summary.ts";
-import { wearerFacts } from "./wearer-facts.ts";
+import { calibrationFacts, imusInWords } from "./wearer-facts.ts";
 
 const SOURCE_WORDS: Readonly<Record<string, string>> = {
   given_stature: "the given stature",
@@ -79,7 +79,8 @@ export function summaryFacts(summary: Summary): [label: string, text: string][] 
     ["Scale", scaleInWords(scale)],
     ["Gravity", gravityInWords(summary)],
     ["Camera", camera ? cameraInWords(camera) : "none"],
-    ...(wearer ? wearerFacts(wearer) : []),
+    ["IMUs", wearer && imusInWords(wearer)],
+    ...(wearer ? calibrationFacts(wearer) : []),
     ["Physics", physics && physicsInWords(physics)],
     ["Dropped", live && dropsInWords(live)],
   ];

@@ -1,7 +1,7 @@
 /** summary.json. docs/outputs.md describes every key. */
-import type { Quaternion } from "../../geometry/so3.ts";
-import type { Vec3 } from "../../geometry/vec3.ts";
 import { writeAtomically } from "./output-folder.ts";
+import type { Span } from "./span.ts";
+import type { WearerSummary } from "./wearer-summary.ts";
 
 export const SUMMARY_FORMAT_VERSION = 1;
 
@@ -10,12 +10,6 @@ export interface ScaleSummary {
   readonly sources: readonly string[];
   /** One standard deviation of every length, as a ratio. Null unless `metric`. */
   readonly relative_sigma: number | null;
-}
-
-/** Both ends are stamps of frames in the stretch, in seconds on the input's clock. */
-export interface Span {
-  readonly from_s: number;
-  readonly to_s: number;
 }
 
 export interface MapEntry extends Span {
@@ -42,29 +36,6 @@ export interface CameraSummary {
   readonly calibrated: boolean;
   readonly focal_length_px: number;
   readonly focal_relative_sigma: number | null;
-}
-
-export interface Quantity<Value = number> {
-  readonly value: Value;
-  /** One standard deviation, in the value's unit, or in radians for a rotation. Null if there is none to give. */
-  readonly sigma: number | null;
-  readonly origin: "given" | "estimated" | "assumed";
-}
-
-export interface WearerSummary {
-  /** On the IMUs' clock, as are the spans of `bridged`. */
-  readonly imus: (Span & { readonly frames: number }) | null;
-  /** The sensors that fell silent, and whose readings were made up. */
-  readonly bridged: readonly { readonly sensor: string; readonly seconds: number; readonly spans: readonly Span[] }[];
-  readonly stature_m: Quantity | null;
-  /** What the video shows at t, the IMUs stamp t plus this. Null without a camera, as is `mount`. */
-  readonly imu_lag_s: Quantity | null;
-  /** The optical frame in the head joint's. */
-  readonly mount: { readonly position_m: Quantity<Vec3>; readonly rotation: Quantity<Quaternion> } | null;
-  /** When each map was tied to the body. */
-  readonly initialisations_s: readonly number[];
-  /** When the IMUs alone carried the pose. */
-  readonly blind: readonly Span[];
 }
 
 export interface DenseMapSummary {

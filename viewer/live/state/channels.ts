@@ -19,9 +19,13 @@ const ROLE_OF_TYPE = {
   "kinegraph_msgs/SeenBodyArray": "keypoints",
   "kinegraph_msgs/MapScale": "scale",
   "kinegraph_msgs/MapUpdate": "zoom",
+  "kinegraph_msgs/SurfaceMesh": "denseMap",
+  "kinegraph_msgs/ContactArray": "forces",
+  "kinegraph_msgs/WearerCalibration": "wearer",
+  "grid_map_msgs/GridMap": "grid",
 } as const;
 
-export type Role = (typeof ROLE_OF_TYPE)[keyof typeof ROLE_OF_TYPE] | "cameraPose";
+export type Role = (typeof ROLE_OF_TYPE)[keyof typeof ROLE_OF_TYPE] | "cameraPose" | "corrected";
 
 /** These take megabytes a second, and the server sends them only to those who ask. */
 const BULKY_TYPE = /\/(Image|CompressedImage|RawImage|CompressedVideo|SceneUpdate|MarkerArray)$/;
@@ -37,17 +41,22 @@ export function roleOf(channel: Channel): Role | undefined {
   const type = typeOf(channel);
   if (encoding !== "cdr" || schemaEncoding !== "ros2msg" || !schema || !Object.hasOwn(ROLE_OF_TYPE, type))
     return undefined;
+  if (type === "kinegraph_msgs/BodyArray" && topic.endsWith("/corrected")) return "corrected";
   const isCamera = type === "geometry_msgs/PoseStamped" && topic.endsWith("/camera/pose");
   return isCamera ? "cameraPose" : ROLE_OF_TYPE[type as keyof typeof ROLE_OF_TYPE];
 }
 
 /** Whether the 3D view can draw it. */
 export function isSpatial(channel: Channel): boolean {
-  return ["cloud", "path", "pose", "cameraPose", "transforms", "bodies"].includes(roleOf(channel) ?? "");
+  return ["cloud", "path", "pose", "cameraPose", "transforms", "bodies", "denseMap", "grid"].includes(
+    roleOf(channel) ?? "",
+  );
 }
 
-export function isBulky(channel: Channel): boolean {
-  return BULKY_TYPE.test(typeOf(channel));
+/** The dense surface as a cloud is bulky too, if the server has it as a mesh. */
+export function isBulky(channel: Channel, channels: readonly Channel[]): boolean {
+  const isSurface = channel.topic.endsWith("/map/surface") && channels.some((other) => roleOf(other) === "denseMap");
+  return isSurface || BULKY_TYPE.test(typeOf(channel));
 }
 
 /** The best first: pictures before depth, colour before grey, and compressed before raw. */

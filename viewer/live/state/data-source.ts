@@ -8,10 +8,20 @@ import { typicalIntrinsics } from "../../../lib/slam/noise.ts";
 import { cdrDecoder, type Decoder } from "../../../msgs/cdr.ts";
 import type { DiagnosticArray } from "../../../msgs/generated/diagnostic_msgs.ts";
 import type { PoseStamped } from "../../../msgs/generated/geometry_msgs.ts";
-import type { BodyArray, MapScale, MapUpdate, SeenBodyArray } from "../../../msgs/generated/kinegraph_msgs.ts";
+import type { GridMap } from "../../../msgs/generated/grid_map_msgs.ts";
+import type {
+  BodyArray,
+  ContactArray,
+  MapScale,
+  MapUpdate,
+  SeenBodyArray,
+  SurfaceMesh,
+  WearerCalibration,
+} from "../../../msgs/generated/kinegraph_msgs.ts";
 import type { Path } from "../../../msgs/generated/nav_msgs.ts";
 import type { CameraInfo, PointCloud2 } from "../../../msgs/generated/sensor_msgs.ts";
 import type { TFMessage } from "../../../msgs/generated/tf2_msgs.ts";
+import { groundForcesOf } from "../../../nodes/messages/ground-forces.ts";
 import type { ShownMap } from "../../shown.ts";
 import { checkBodies } from "./bodies.ts";
 import { type Channel, calibrationTopicOf, isBulky, picturesOf, type Role, roleOf } from "./channels.ts";
@@ -20,6 +30,7 @@ import { Health } from "./health.ts";
 import { pointsOf } from "./point-cloud.ts";
 import { RateMeter } from "./rate-meter.ts";
 import { RecentMap } from "./recent.ts";
+import { denseMapOf, gridOf } from "./terrain-messages.ts";
 import { World } from "./world.ts";
 
 const MAX_WARNINGS = 20;
@@ -57,6 +68,10 @@ export class DataSource {
     return this.channels.some((channel) => roleOf(channel) === "scale" || roleOf(channel) === "bodies");
   }
 
+  get hasWearer(): boolean {
+    return this.channels.some((channel) => roleOf(channel) === "wearer");
+  }
+
   /** Other robots' lengths are metres, by ROS's convention. */
   get isMetric(): boolean {
     return this.world.scale?.is_metric ?? !this.isRig;
@@ -69,8 +84,10 @@ export class DataSource {
 
   /** What to subscribe to. A bag's rates are known without listening. */
   get wanted(): Channel[] {
-    const isShown = (channel: Channel): boolean => channel === this.camera || (!!roleOf(channel) && !isBulky(channel));
-    const isMeasured = (channel: Channel): boolean => this.counts.size === 0 && (this.measuresAll || !isBulky(channel));
+    const isShown = (channel: Channel): boolean =>
+      channel === this.camera || (!!roleOf(channel) && !isBulky(channel, this.channels));
+    const isMeasured = (channel: Channel): boolean =>
+      this.counts.size === 0 && (this.measuresAll || !isBulky(channel, this.channels));
     return this.channels.filter((channel) => isShown(channel) || isMeasured(channel));
   }
 
@@ -142,7 +159,22 @@ export class DataSource {
         checkBodies(array.bodies);
         film.add(stampOf(array.header), { bodies: array.bodies });
         world.addBodies(array);
+        if (this.hasWearer) world.wearer.addBodies(array, false);
       },
+      corrected: (array: BodyArray) => {
+        checkBodies(array.bodies);
+        film.add(stampOf(array.header), { corrected: array.bodies });
+        if (this.hasWearer) world.wearer.addBodies(array, true);
+      },
+      forces: (array: ContactArray) => {
+        const forces = groundForcesOf(array);
+        film.add(stampOf(array.header), { forces });
+        if (this.hasWearer) world.wearer.addForces(stampOf(array.header), forces);
+      },
+      wearer: (calibration: WearerCalibration) => Object.assign(world.wearer, { calibration }),
+      denseMap: (mesh: SurfaceMesh) =>
+        Object.assign(world, { denseMap: denseMapOf(mesh), mapFrame: mesh.header.frame_id }),
+      grid: (grid: GridMap) => Object.assign(world, { grid: gridOf(grid), mapFrame: grid.header.frame_id }),
       cameraPose: (pose: PoseStamped) => {
         film.add(stampOf(pose.header), { T_world_camera: fromPoseMessage(pose.pose) });
         world.addCameraPose(pose);

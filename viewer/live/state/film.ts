@@ -1,5 +1,6 @@
 /** The last few frames. A picture waits here for its estimate, since an overlay from another frame looks like an error. */
 import { secondsBetween } from "../../../lib/base/time.ts";
+import type { GroundForce } from "../../../lib/formats/ground-force.ts";
 import type { Pose } from "../../../lib/geometry/se3.ts";
 import type { Body, SeenBody } from "../../../msgs/generated/kinegraph_msgs.ts";
 import type { CompressedImage, Image } from "../../../msgs/generated/sensor_msgs.ts";
@@ -19,6 +20,13 @@ export interface Frame {
   /** The back end answers every frame with its bodies, and then with a pose unless tracking is lost. */
   bodies?: readonly Body[];
   T_world_camera?: Pose;
+  /** The physics answers later, if it runs. */
+  corrected?: readonly Body[];
+  forces?: readonly GroundForce[];
+}
+
+export function bodiesOf(frame: Frame | undefined): readonly Body[] {
+  return frame?.corrected ?? frame?.bodies ?? [];
 }
 
 export class Film {
@@ -57,6 +65,10 @@ export class Film {
 
   private answered(isSettled: boolean): Frame[] {
     const frames = [...this.frames.values()].filter(({ bodies }) => bodies);
-    return isSettled || frames.at(-1)?.T_world_camera ? frames : frames.slice(0, -1);
+    const [newest, corrected] = [frames.at(-1), frames.findLastIndex((frame) => frame.corrected && frame.forces)];
+    // The views wait for the physics too, or they would flicker between its body and the back end's.
+    if (newest && corrected >= 0 && Math.abs(secondsBetween(frames[corrected].stampNs, newest.stampNs)) <= MAX_WAIT_S)
+      return frames.slice(0, corrected + 1);
+    return isSettled || newest?.T_world_camera ? frames : frames.slice(0, -1);
   }
 }

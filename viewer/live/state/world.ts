@@ -4,6 +4,8 @@ import type { Pose } from "../../../lib/geometry/se3.ts";
 import type { Vec3 } from "../../../lib/geometry/vec3.ts";
 import { fromPoint, fromPoseMessage } from "../../../lib/graph/geometry-messages.ts";
 import { stampOf } from "../../../lib/graph/stamps.ts";
+import type { ElevationGrid } from "../../../lib/mapping/elevation/grid.ts";
+import type { Mesh } from "../../../lib/mapping/mesh.ts";
 import type { PoseStamped } from "../../../msgs/generated/geometry_msgs.ts";
 import type { BodyArray, MapScale } from "../../../msgs/generated/kinegraph_msgs.ts";
 import type { Odometry, Path } from "../../../msgs/generated/nav_msgs.ts";
@@ -12,6 +14,7 @@ import type { TFMessage } from "../../../msgs/generated/tf2_msgs.ts";
 import { FrameTree, frameName } from "./frame-tree.ts";
 import { RecentMap } from "./recent.ts";
 import { Trace } from "./trace.ts";
+import { WearerLog } from "./wearer-log.ts";
 
 /** Of each kind. More could not be told apart. */
 const MAX_TOPICS = 16;
@@ -44,6 +47,11 @@ export class World {
   cameraTrail: readonly Stamped<Pose>[] = [];
   /** The frame of the camera's poses and the bodies. */
   estimateFrame: string | undefined;
+  readonly wearer: WearerLog = new WearerLog();
+  denseMap: Mesh | undefined;
+  grid: ElevationGrid | undefined;
+  /** The frame of those two. */
+  mapFrame: string | undefined;
   scale: MapScale | undefined;
   /** The back end's factor on the focal length. */
   zoom = 1;
@@ -79,14 +87,17 @@ export class World {
       if (Math.abs(secondsBetween(trail[trail.length - 1].stampNs, stampNs)) > TRAIL_S) this.footsteps.delete(id);
   }
 
-  /** A new map, or one that has just become metric, has other axes and another unit than what came before. */
+  /** A new map, or one that has just become metric, has other axes and another unit than what came before. A wearer's IMUs
+   * carry one frame through all maps. */
   setScale(scale: MapScale): void {
     const before = this.scale;
     this.scale = scale;
-    if (!before || (before.map_id === scale.map_id && before.is_metric === scale.is_metric)) return;
+    if (!before || this.wearer.calibration || (before.map_id === scale.map_id && before.is_metric === scale.is_metric))
+      return;
     const stampNs = stampOf(scale.header);
     this.cameraTrail = this.cameraTrail.filter((pose) => pose.stampNs >= stampNs);
     this.footsteps.clear();
+    this.grid = undefined;
     for (const latest of [this.paths, this.clouds])
       for (const [topic, { header }] of latest)
         if (header.frame_id === scale.header.frame_id && stampOf(header) < stampNs) latest.delete(topic);
