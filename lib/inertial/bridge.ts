@@ -57,11 +57,10 @@ export class Bridge {
   fill(motions: readonly (Motion | undefined)[]): SegmentReading[] {
     const heard = motions.map((motion, at) => motion && this.hear(at, motion));
     const R_world_wearer = aboutVertical(this.follow(heard));
+    const pelvis = heard[this.segments.indexOf("pelvis")];
     const speaking = heard.filter((motion) => motion !== undefined);
     // The pelvis is nearest to the centre of mass, which all bones follow on average.
-    const shared =
-      heard[this.segments.indexOf("pelvis")]?.freeAcceleration ??
-      vec3.centroid(speaking.map((one) => one.freeAcceleration));
+    const shared = pelvis?.freeAcceleration ?? vec3.centroid(speaking.map((one) => one.freeAcceleration));
     return heard.map((motion, at) => {
       const bone = this.bones[at];
       bone.isSilent = !motion;
@@ -70,7 +69,8 @@ export class Bridge {
         return { R_world_bone: mat3.multiply(R_world_wearer, bone.last), freeAcceleration: shared, isBridged: true };
       }
       bone.last = mat3.multiply(mat3.transpose(R_world_wearer), motion.R_world_body);
-      bone.usual = so3.renormalize(so3.interpolate(bone.usual, bone.last, this.periodS / USUAL_POSE_S));
+      // Without the pelvis the usual poses give the heading, which would drift if they learnt from it in turn.
+      if (pelvis) bone.usual = so3.renormalize(so3.interpolate(bone.usual, bone.last, this.periodS / USUAL_POSE_S));
       return { R_world_bone: motion.R_world_body, freeAcceleration: motion.freeAcceleration, isBridged: false };
     });
   }

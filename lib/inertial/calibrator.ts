@@ -38,6 +38,8 @@ interface Calibration {
   steps: FirstSteps | undefined;
   former?: { readonly mountings: readonly Mounting[]; readonly untilNs: bigint };
   isPublished: boolean;
+  /** The wearer has walked, and is upright by it. */
+  isConfirmed: boolean;
 }
 
 export class Calibrator {
@@ -96,10 +98,12 @@ export class Calibrator {
   /** Bones that lie down look like sensors. So the question stays open until the calibrated wearer has walked. */
   private showsBones({ motions }: MotionFrame): boolean {
     const { options, calibration } = this;
-    if (options.mode !== "auto" || options.areHeadingsSeparate() || (calibration && !calibration.steps)) return false;
+    if (options.mode !== "auto" || options.areHeadingsSeparate() || calibration?.isConfirmed) return false;
     const isLike = looksLikeBones(options.segments, motions);
     const bones = calibration && motions.map((motion, at) => motion && onBone(calibration.mountings[at], motion));
-    if (isLike === false || (bones && looksLikeBones(options.segments, bones))) this.unlikeAgeS = this.ageS;
+    const isUpright = bones && looksLikeBones(options.segments, bones);
+    if (isUpright) calibration.isConfirmed = !calibration.steps;
+    if (isLike === false || isUpright) this.unlikeAgeS = this.ageS;
     return isLike === true && this.ageS - this.unlikeAgeS >= BONES_S;
   }
 
@@ -129,7 +133,7 @@ export class Calibrator {
     const mountings = mountingsOf(options.segments, still.R_world_sensor, stance);
     const isAllStated = options.pose !== undefined && options.forwardAxes.every(Boolean);
     const steps = isAllStated ? undefined : new FirstSteps(options.segments, still.R_world_sensor);
-    this.calibration = { still, mountings, steps, isPublished: false };
+    this.calibration = { still, mountings, steps, isPublished: false, isConfirmed: false };
     this.stillAgeS = this.ageS;
     this.describe(stance);
     options.warn(

@@ -2,9 +2,10 @@
  * What a still pose cannot show, and the first steps after it do.
  *
  * - Where the wearer faced: a shank leans forward much further than back, since the knee bends one way.
- * - How the sensors' headings differ: all of them gain the same velocity as the wearer sets off.
+ * - How the sensors' headings differ: all of them feel the same push as the wearer sets off and turns.
  * - Whether the arms were held out: if so, they have since come down sideways.
  */
+import { mean } from "../base/statistics.ts";
 import { secondsBetween } from "../base/time.ts";
 import type { Mat3 } from "../geometry/mat3.ts";
 import * as mat3 from "../geometry/mat3.ts";
@@ -19,22 +20,24 @@ import { isArm, isShank } from "./segment-names.ts";
 /** The integral of the sine of a shank's lean, cubed: a stride gives about 0.1 s. The wearer is off, and has shown enough. */
 const LEAN_S = { start: 0.005, enough: 0.15 };
 /** From the first step. It takes in a few strides, so that the arms' swing cancels. */
-const MIN_WALK_S = 3;
-/** Velocity is kept between these times: a limb's swing is quicker, and the drift that a bias causes is slower. */
-const VELOCITY_BAND_S = { shortest: 0.4, longest: 1.5 };
-/** Two velocities are the same one if they correlate this well, and have this integral of their product, in m²/s. */
-const SAME_VELOCITY = { correlation: 0.7, product: 0.05 };
-/** The sine of how far both arms must have come down sideways, on average. Arms that hang give about 0.9. */
-const MIN_ARM_DROP = 0.5;
+const MIN_WALK_S = 4;
+/** The push of setting off or turning passes these filters. A bias is slower, and a limb's swing is quicker. */
+const BIAS_MEAN_S = 2;
+const SMOOTHING = { timeS: 0.6, stages: 3 };
+/** Two pushes are the same one if they correlate this well, and have this integral of their product, in m²/s³. */
+const SAME_PUSH = { correlation: 0.5, product: 0.005 };
+/** The sine of how far the arms must have come down sideways, each and on average. Arms that hang give about 0.9. */
+const MIN_ARM_DROP = { each: 0.2, mean: 0.5 };
 
 interface Evidence {
   /** Σ |u|² u Δt, for the horizontal part u of where the world's up now lies in the sensor's pose at rest. */
   lean: Vec3;
   /** Σ up Δt in that same frame, while walking. */
   up: Vec3;
-  leaky: Vec3;
-  velocity: Vec3;
-  /** Σ Δt of v · p, p × v and v · v, for its horizontal velocity v and the pelvis's p. */
+  /** The horizontal acceleration's slow mean, and the rest after each stage of smoothing. The last is the push. */
+  bias: Vec3;
+  readonly smoothed: Vec3[];
+  /** Σ Δt of v · p, p × v and v · v, for its push v and the pelvis's p. */
   products: Vec3;
 }
 
@@ -46,6 +49,7 @@ export class FirstSteps {
   private readonly pelvis: number;
   private readonly evidence: readonly Evidence[];
   private lastNs: bigint | undefined;
+  private elapsedS = 0;
   private walkedS = 0;
 
   /** `R_world_rest` is each sensor's orientation in the still pose. */
@@ -54,7 +58,13 @@ export class FirstSteps {
     this.R_world_rest = R_world_rest;
     this.pelvis = Math.max(0, segments.indexOf("pelvis"));
     const { ZERO } = vec3;
-    this.evidence = segments.map(() => ({ lean: ZERO, up: ZERO, leaky: ZERO, velocity: ZERO, products: ZERO }));
+    this.evidence = segments.map(() => ({
+      lean: ZERO,
+      up: ZERO,
+      bias: ZERO,
+      smoothed: Array(SMOOTHING.stages).fill(ZERO),
+      products: ZERO,
+    }));
   }
 
   get isConclusive(): boolean {
@@ -71,6 +81,7 @@ export class FirstSteps {
     this.lastNs = stampNs;
     if (stepS <= 0 || stepS > MAX_GAP_S) return;
     const walkingS = this.leanS > LEAN_S.start ? stepS : 0;
+    this.elapsedS += stepS;
     this.walkedS += walkingS;
     for (const [at, motion] of motions.entries()) {
       if (!motion) continue;
@@ -78,13 +89,17 @@ export class FirstSteps {
       const up = mat3.apply(this.R_world_rest[at], mat3.applyTransposed(motion.R_world_body, vec3.UNIT_Z));
       own.lean = vec3.addScaled(own.lean, level(up), (1 - up[2] ** 2) * stepS);
       own.up = vec3.addScaled(own.up, up, walkingS);
-      const kept = vec3.scale(own.leaky, 1 - stepS / VELOCITY_BAND_S.longest);
-      own.leaky = vec3.addScaled(kept, level(motion.freeAcceleration), stepS);
-      own.velocity = vec3.lerp(own.velocity, own.leaky, stepS / VELOCITY_BAND_S.shortest);
+      let push = level(motion.freeAcceleration);
+      own.bias = vec3.lerp(own.bias, push, stepS / Math.min(this.elapsedS, BIAS_MEAN_S));
+      push = vec3.sub(push, own.bias);
+      for (const [stage, before] of own.smoothed.entries()) {
+        push = vec3.lerp(before, push, stepS / SMOOTHING.timeS);
+        own.smoothed[stage] = push;
+      }
     }
-    const p = this.evidence[this.pelvis].velocity;
+    const p = this.evidence[this.pelvis].smoothed[SMOOTHING.stages - 1];
     for (const own of this.evidence) {
-      const v = own.velocity;
+      const v = own.smoothed[SMOOTHING.stages - 1];
       own.products = vec3.addScaled(own.products, [vec3.dot(v, p), vec3.cross(p, v)[2], vec3.dot(v, v)], walkingS);
     }
   }
@@ -94,7 +109,7 @@ export class FirstSteps {
     const [along, across, own] = this.evidence[sensor].products;
     const product = Math.hypot(along, across);
     const correlation = product / Math.sqrt(own * this.evidence[this.pelvis].products[2]);
-    const isSame = product > SAME_VELOCITY.product && correlation > SAME_VELOCITY.correlation;
+    const isSame = product > SAME_PUSH.product && correlation > SAME_PUSH.correlation;
     return isSame ? Math.atan2(across, along) : undefined;
   }
 
@@ -117,7 +132,7 @@ export class FirstSteps {
       const leftward = mat3.apply(aboutVertical(-facingsRad[at]), this.evidence[at].up)[1] / this.walkedS;
       return segment.startsWith("left") ? -leftward : leftward;
     });
-    return drops.length > 0 && drops.every((drop) => drop > MIN_ARM_DROP) ? "t_pose" : "standing";
+    return mean(drops) > MIN_ARM_DROP.mean && Math.min(...drops) > MIN_ARM_DROP.each ? "t_pose" : "standing";
   }
 
   private get shanks(): number[] {

@@ -10,8 +10,8 @@ import { aboutVertical, wrapped } from "./heading.ts";
 import type { Motion } from "./motion-sample.ts";
 import { isArm } from "./segment-names.ts";
 
-/** Sensors that share a world seem to differ by up to half of this, since limbs do not all travel the same way. */
-const MAX_SHARED_OFFSET_RAD = 0.7;
+/** Sensors that share a world seem to differ by up to half of these, since limbs do not all travel the same way. */
+const MAX_SHARED_OFFSET_RAD = { arm: 1.3, other: 0.8 };
 /** An axis within 45° of the vertical shows no heading. */
 const MAX_AXIS_RISE = Math.SQRT1_2;
 
@@ -89,7 +89,10 @@ export function stanceOf(hints: MountingHints, rest: readonly Mat3[], steps?: Fi
     return own !== undefined && pelvic !== undefined ? wrapped(own - pelvic) : steps?.headingOffsetRad(at);
   });
   const areHeadingsShared =
-    !hints.areHeadingsSeparate && seen.every((offsetRad = 0) => Math.abs(offsetRad) < MAX_SHARED_OFFSET_RAD);
+    !hints.areHeadingsSeparate &&
+    seen.every(
+      (offsetRad = 0, at) => Math.abs(offsetRad) < MAX_SHARED_OFFSET_RAD[isArm(segments[at]) ? "arm" : "other"],
+    );
   const offsets = areHeadingsShared ? segments.map(() => 0) : seen;
   const told = stated.map((facingRad, at) => (facingRad ?? Number.NaN) - (offsets[at] ?? Number.NaN));
   const commonRad = told.find(Number.isFinite) ?? steps?.facingRad(offsets) ?? usual[pelvis];

@@ -38,6 +38,21 @@ test("sensors that are read together share a stamp, and others keep their own ep
   expect(timesOf("foot")).toEqual(close(TIMES.map((t) => t + 0.004)));
 });
 
+test("a wanted sensor is found under another usual name, unless its own is there too, and the rest are listed", () => {
+  const names = ["LTibia", "hips", "pelvis", "cane", "00B4"];
+  const settings = {
+    sensors: ["left_shank", "pelvis", "head"],
+    sensorMap: new Map([["00b4", "head"]]),
+    offsetNs: 10n ** 9n,
+  };
+  const { timesOf, decoder } = decode(
+    TIMES.flatMap((t) => names.map((name) => [line(t, name), t] as const)),
+    settings,
+  );
+  for (const sensor of settings.sensors) expect(timesOf(sensor)).toEqual(close(TIMES.map((t) => t + 1)));
+  expect(decoder.otherNames).toEqual(["hips", "cane"]);
+});
+
 test("late and repeated samples are dropped and counted, and a reboot costs none", () => {
   const deviceS = TIMES.map((t) => (t < 2 ? 50 + t : t - 2))
     .with(30, 50.29)

@@ -61,6 +61,12 @@ test("datagrams give samples, and a broken line, a silent sensor and a silent se
   expect(await imu.read()).toBeUndefined();
 });
 
+test("a sensor that is not in the stream is named, with the names that are", async () => {
+  const sender = await startSender(["head", "cane"]);
+  const { warned } = await open(sender.address, { timeoutS: 0.3, sensors: ["head", "pelvis"] });
+  await warned(/the sensor pelvis is silent.* sensors named cane\./);
+});
+
 test("only loopback is listened on unless more is asked for", () => {
   expect(["udp://:9000", "udp://0.0.0.0:9000", "UDP://[::1]:9000"].map(parseUdpAddress)).toEqual(
     ["127.0.0.1", "0.0.0.0", "::1"].map((host) => ({ host, port: 9000 })),

@@ -149,6 +149,57 @@ test("a folder's files name their sensors, which are merged by stamp and can be 
   expect(() => readFiles(files, "", { sensors: ["head", "pelvis"] })).toThrow("found no sample of pelvis");
 });
 
+test("wanted sensors are found under other usual names, and a missing or doubtful one is named", () => {
+  const named = (...names: string[]) =>
+    [DEFAULT_COLUMNS, ...[0, 0.02].flatMap((t) => names.map((name) => line(t, name)))].join("\n");
+  const sensors = ["pelvis", "left_shank"];
+  expect(read(named("Hips", "LeftLowerLeg", "cane"), { sensors }).samples).toEqual(read(named(...sensors)).samples);
+  expect(read(named("pelvis", "left_ankle", "left_shank"), { sensors }).samples).toHaveLength(4);
+  expect(() => read(named("hips", "cane"), { sensors })).toThrow("no sample of left_shank. It holds hips, cane.");
+  expect(() => read(named("hips", "l_shin", "l_knee"), { sensors })).toThrow(
+    "l_shin and l_knee could each be left_shank",
+  );
+});
+
+test("an offset moves the stamps, and leaves out what it moves before 0", () => {
+  expect(read(CLEAN, { offsetNs: 5_000_000_000n }).times).toEqual(close(TIMES.map((t) => t + 5)));
+  expect(read(CLEAN, { offsetNs: -1_000_000_000n })).toMatchObject({
+    times: close(TIMES.slice(0, 150)),
+    warnings: saying("left out: 50"),
+  });
+  expect(() => read(CLEAN, { offsetNs: -9_000_000_000n })).toThrow("head runs from -9 to -5.02 s");
+});
+
+test("free acceleration in g shows in limbs that swing, unless the header states its unit", () => {
+  const limbs = (header: string, factor: number) =>
+    read(
+      [
+        header,
+        ...TIMES.flatMap((t) =>
+          ["left_shank", "right_forearm"].map((name) => [t, name, truth(t).q, scaled(truth(t).free, factor)].join()),
+        ),
+      ].join("\n"),
+    );
+  const inG = limbs(DEFAULT_COLUMNS, 1 / G);
+  expect(inG.warnings).toEqual(saying("free_ax is taken to be in g"));
+  expectTrue(inG.samples[20], TIMES[10]);
+  expect(limbs(DEFAULT_COLUMNS, 1).warnings).toEqual([]);
+  expect(limbs(`${DEFAULT_COLUMNS} [m/s2]`, 1 / G).warnings).toEqual([]);
+});
+
+test.each([
+  ["mx [µT]", 1],
+  ["mx", 1],
+  ["mx", 0.01],
+  ["Mag_X (nT)", 1000],
+])("a field headed %s, times %s, is in tesla, and may have empty cells", (name, factor) => {
+  const { samples, brokenLines } = read(
+    table(`t,ax,ay,az,${name},my,mz`, ({ a }, t) => [t, a, t === 0 ? ",," : scaled([20, 0, -40], factor)]),
+  );
+  expect([brokenLines, samples[0].magneticField]).toEqual([0, undefined]);
+  expect(scaled([...(samples[1].magneticField ?? [])], 1e6)).toEqual(close([20, 0, -40]));
+});
+
 test.each([
   ["no line names the columns", "a,b,c\n1,2,3"],
   ["no sample follows the header", DEFAULT_COLUMNS],
