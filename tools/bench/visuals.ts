@@ -27,6 +27,10 @@ const INPUTS: Record<string, Topic> = {
   identified: topics.identifiedBodies,
   pose: topics.cameraPose,
   bodies: topics.bodies,
+  corrected: topics.correctedBodies,
+  contacts: topics.contacts,
+  mesh: topics.mapMesh,
+  grid: topics.elevationMap,
   path: topics.path,
   points: topics.mapPoints,
 };
