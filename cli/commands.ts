@@ -87,9 +87,8 @@ const MAX_IMU_LAG_S = 5;
 
 function sceneOf(rig: string, { seed, scene, width, fps, imuLag }: SimulateFlags): Scene {
   const rate = fps === undefined ? {} : { rateHz: fps };
-  if (rig === "ego")
+  if (checkedRig(rig) === "ego")
     return stageWearer(wearerScript(scene, seed, { lagS: imuLag ?? 0 }), { intrinsics: headLens(width), ...rate });
-  checkedRig(rig);
   if (imuLag !== undefined) throw new InputError(`--imu-lag: the ${rig} rig has no IMUs. Leave it out.`);
   return namedScene(scene, seed, { intrinsics: standardLens(width), ...rate });
 }

@@ -73,10 +73,12 @@ function createProgram(): Command {
     .option("--video <path>", "a video file, a folder of images, a V4L2 device or an RTSP address", once)
     .option("--bag <path>", "an MCAP file, a rosbag2 folder or a ROS 1 bag, in place of a video", once)
     .option("--camera-topic <name>", "another ROS 2 driver's raw or compressed images, in place of a video", once)
+    .option("--imu <path>", "for ego: an IMU file, a folder of them, a serial port or udp://[HOST]:PORT", once)
     .option("--times <file>", "one stamp in seconds for each frame")
     .option("--fps <rate>", "the frame rate, for inputs that carry no stamps", number)
     .option("--calib <file>", "the camera's calibration; without it, the focal length is estimated")
     .option("--height <metres>", HEIGHT_HELP, number)
+    .option("--physics", "for follow: correct the bodies by their dynamics and the terrain, as ego always does")
     .option("--causal", CAUSAL_HELP)
     .option("--body-model <file>", BODY_MODEL_HELP)
     .addOption(foxgloveOption());

@@ -2,7 +2,7 @@ import { InputError } from "../lib/base/errors.ts";
 import { suggest } from "../lib/graph/suggestion.ts";
 
 /** Each has a launch file in `launch/`, and a demo in `bags/`. */
-export const RIGS = ["follow"] as const;
+export const RIGS = ["follow", "ego"] as const;
 
 export type Rig = (typeof RIGS)[number];
 

@@ -18,6 +18,10 @@ export interface RunOptions extends Omit<LaunchOptions, "file" | "args" | "nodeF
   readonly bag?: string;
   /** Another ROS 2 driver's images. It is `/camera/image_raw`, in the graph's namespace, if ROS 2 has no other input. */
   readonly cameraTopic?: string;
+  /** For `ego`: an IMU file, a folder of them, a serial port, or `udp://[HOST]:PORT`. A bag holds its own. */
+  readonly imu?: string;
+  /** For `follow`: correct the bodies by their dynamics and the terrain, as `ego` always does. */
+  readonly physics?: boolean;
   /** A file with one stamp for each frame of the video. */
   readonly times?: string;
   readonly fps?: number;
@@ -44,11 +48,22 @@ export interface RunOutcome {
 /** Where most camera drivers publish. */
 const DEFAULT_CAMERA_TOPIC = "camera/image_raw";
 
-function check({ out, video, bag, cameraTopic, times, fps, height, transport }: RunOptions): void {
+function checkImus(rig: Rig, { imu, bag, transport }: RunOptions): void {
+  if (rig !== "ego" && imu) throw new InputError(`--imu: the ${rig} rig takes no IMUs. Leave it out, or run ego.`);
+  if (imu && bag) throw new InputError("--imu and --bag are both inputs of IMUs. Give one of them.");
+  if (rig === "ego" && !imu && !bag && transport !== "ros2")
+    throw new InputError("the ego rig needs six IMUs. Give --imu FILE or --bag FILE.");
+}
+
+function check(rig: Rig, options: RunOptions): void {
+  const { out, video, bag, cameraTopic, imu, times, fps, calib, height, transport } = options;
   if (!out) throw new InputError("there is no output folder. Give --out DIR.");
+  checkImus(rig, options);
   const inputs = Object.entries({ "--video": video, "--bag": bag, "--camera-topic": cameraTopic });
   const given = inputs.filter(([, value]) => value).map(([flag]) => flag);
-  if (given.length === 0) throw new InputError("there is no input. Give --video FILE or --bag FILE.");
+  if (given.length === 0 && !imu) throw new InputError("there is no input. Give --video FILE or --bag FILE.");
+  if (given.length === 0 && (times ?? fps ?? calib) !== undefined)
+    throw new InputError("--times, --fps and --calib describe a video. Give --video FILE, or leave them out.");
   if (given.length > 1) throw new InputError(`${given[0]} and ${given[1]} are both inputs. Give one of them.`);
   if (!video && (times !== undefined || fps !== undefined))
     throw new InputError(`a ${bag ? "bag" : "topic"} carries its own stamps. Leave out --times and --fps.`);
@@ -63,10 +78,25 @@ function check({ out, video, bag, cameraTopic, times, fps, height, transport }: 
 /** Runs a rig and writes the result files. Bad input rejects with an `InputError`. */
 export async function run(rig: Rig, options: RunOptions): Promise<RunOutcome> {
   const file = packagePath("launch", `${checkedRig(rig)}.yaml`);
-  const { out, video, bag, times, fps, calib, height, causal, bodyModel, foxglove, cameraTopic, ...rest } = options;
+  const {
+    out,
+    video,
+    bag,
+    times,
+    fps,
+    calib,
+    height,
+    causal,
+    bodyModel,
+    foxglove,
+    cameraTopic,
+    imu,
+    physics,
+    ...rest
+  } = options;
   const transport = cameraTopic ? (options.transport ?? "ros2") : transportOf(options);
-  const topic = cameraTopic ?? (transport === "ros2" && !video && !bag ? DEFAULT_CAMERA_TOPIC : undefined);
-  check({ ...options, transport, cameraTopic: topic });
+  const topic = cameraTopic ?? (transport === "ros2" && !video && !bag && !imu ? DEFAULT_CAMERA_TOPIC : undefined);
+  check(rig, { ...options, transport, cameraTopic: topic });
   const args = {
     out,
     video,
@@ -79,6 +109,7 @@ export async function run(rig: Rig, options: RunOptions): Promise<RunOutcome> {
     foxglove,
     body_model: bodyModel,
     camera_topic: topic,
+    ...(rig === "ego" ? { imu } : { physics }),
   };
   const statistics = await launch({ ...rest, transport, file, args });
   const exporter = Object.entries(statistics).find(([name]) => posix.basename(name) === "exporter")?.[1];

@@ -1,7 +1,8 @@
 import { secondsBetween } from "../lib/base/time.ts";
 import { MotionModel } from "../lib/body/motion-model.ts";
-import { Backend, BACKEND_DEFAULTS as DEFAULTS, type RefinedMap } from "../lib/fusion/backend.ts";
+import { Backend, BACKEND_DEFAULTS as DEFAULTS } from "../lib/fusion/backend.ts";
 import type { ScaleReport } from "../lib/fusion/placement.ts";
+import type { RefinedMap } from "../lib/fusion/refined-map.ts";
 import { joinedScenery, type Scenery } from "../lib/fusion/scenery.ts";
 import { MIN_WINDOW_FRAMES } from "../lib/fusion/window.ts";
 import { toTransformStamped } from "../lib/graph/geometry-messages.ts";
@@ -11,6 +12,7 @@ import { count, flag, positive, wholeFrom } from "../lib/graph/parameters.ts";
 import { renewedOnRewind } from "../lib/graph/rewinding.ts";
 import { header, stampOf } from "../lib/graph/stamps.ts";
 import type { CameraInfo } from "../msgs/generated/sensor_msgs.ts";
+import { BACKEND_PARAMS, isToBeRefined } from "./estimation/refinement.ts";
 import { fromPredictedBodies } from "./messages/forecasts.ts";
 import { fromSeenBodies, toBodies } from "./messages/people.ts";
 import { cameraOf, fromFeatureFrame, mapToOdom, toMapUpdate } from "./messages/slam.ts";
@@ -32,7 +34,6 @@ export const backend = defineNode({
       "The main person's stature; without it, people are taken to be of average height",
       "m",
     ),
-    windowKeyframes: count(DEFAULTS.windowKeyframes, "The keyframes that each bundle adjustment may move"),
     windowFrames: wholeFrom(MIN_WINDOW_FRAMES)(
       DEFAULTS.windowFrames,
       "The bodies of each person that the live window moves",
@@ -47,9 +48,7 @@ export const backend = defineNode({
       "For experiments: the refinement starts from this multiple of the scale, and finds the scale by its factors alone",
     ),
     minTrackFrames: count(DEFAULTS.minTrackFrames, "Someone seen in fewer frames is left out of the refined result"),
-    sceneryPeriodS: positive(1, "How often to publish the path and the map points", "s"),
-    causal: flag(false, "Skip the whole-run refinement at the end"),
-    maxLiveRefinedS: positive(300, "A live run that lasts longer is not refined, so that its memory stays flat", "s"),
+    ...BACKEND_PARAMS,
   },
   inputs: {
     features: topics.features,
@@ -88,10 +87,8 @@ export const backend = defineNode({
       step({ features, info, people, odometry, predicted }, stampNs) {
         lastInfo = info;
         const { estimator, firstNs } = runAt(stampNs, info);
-        const isTooLong = isLive() && secondsBetween(firstNs, stampNs) > params.maxLiveRefinedS;
-        if (isTooLong && estimator.canRefine)
-          warn(`after ${params.maxLiveRefinedS} s, a live run is not refined. Run on its bag for a refined result.`);
-        if (params.causal || isTooLong) estimator.dropHistory();
+        if (estimator.canRefine && !isToBeRefined(params, isLive() ? secondsBetween(firstNs, stampNs) : 0, warn))
+          estimator.dropHistory();
         const estimate = estimator.step(
           fromFeatureFrame(features),
           people ? fromSeenBodies(people) : [],

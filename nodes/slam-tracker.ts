@@ -3,7 +3,7 @@ import { imageOf } from "../lib/graph/camera-messages.ts";
 import { toTransformStamped } from "../lib/graph/geometry-messages.ts";
 import { feedback, optional } from "../lib/graph/inputs.ts";
 import { defineNode } from "../lib/graph/node.ts";
-import { count, fraction, nonNegative, positive } from "../lib/graph/parameters.ts";
+import { count, flag, fraction, nonNegative, positive } from "../lib/graph/parameters.ts";
 import { renewedOnRewind } from "../lib/graph/rewinding.ts";
 import { stampOf } from "../lib/graph/stamps.ts";
 import { Odometer, T_BASE_CAMERA } from "../lib/slam/odometer.ts";
@@ -28,6 +28,7 @@ export const slamTracker = defineNode({
       "The share of a keyframe's corners below which the next is due",
     ),
     patienceS: nonNegative(DEFAULTS.patienceS, "How long to look for lost corners before starting afresh", "s"),
+    publishOdometry: flag(true, "Publish odom and its transform; off where the back end does, with other sensors"),
     backendLagFrames: count(1, "How many frames the back end's answers may be behind"),
   },
   inputs: ({ backendLagFrames }) => ({
@@ -57,7 +58,7 @@ export const slamTracker = defineNode({
         publish.features(toFeatureFrame(frame, image.header.frame_id));
         status("state", frame.state);
         status("features", frame.ids.length);
-        if (frame.state === "lost") return;
+        if (frame.state === "lost" || !params.publishOdometry) return;
 
         const sigma = scale?.relative_sigma ?? Number.POSITIVE_INFINITY;
         const reading = odometer.advance(tracker.lastStep, scale?.metres_per_unit ?? 1, sigma);

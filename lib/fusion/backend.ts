@@ -7,8 +7,8 @@ import type { Pose } from "../geometry/se3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { MapUpdate, TrackedFrame } from "../slam/exchange.ts";
 import type { Frame, SlamMap } from "../slam/map.ts";
-import { Mapper, type MapperOptions } from "../slam/mapper.ts";
-import { type MapQuality, measureMap, refineMap } from "../slam/mapping.ts";
+import { Mapper, type MapperOptions, WINDOW_KEYFRAMES } from "../slam/mapper.ts";
+import { measureMap, refineMap } from "../slam/mapping.ts";
 import { Renumbering } from "../slam/renumbering.ts";
 import type { Factor } from "../solver/factor.ts";
 import type { KnownStature } from "./alignment.ts";
@@ -16,6 +16,7 @@ import { Episode, type Hindsight, LIVE_KEYFRAMES } from "./episode.ts";
 import type { WindowOptions } from "./live-people.ts";
 import { FIRST_START, type ScaleReport, type Start } from "./placement.ts";
 import type { RefinementOptions } from "./refine-people.ts";
+import { describeMap, type RefinedMap } from "./refined-map.ts";
 import { Roster } from "./roster.ts";
 import { type Scenery, sceneryOf } from "./scenery.ts";
 
@@ -28,7 +29,7 @@ export interface BackendOptions extends WindowOptions, RefinementOptions {
 }
 
 export const BACKEND_DEFAULTS: BackendOptions = {
-  windowKeyframes: 8,
+  windowKeyframes: WINDOW_KEYFRAMES,
   windowFrames: 3,
   minTrackFrames: 8,
   motionFactors: true,
@@ -51,18 +52,6 @@ export interface LiveEstimate {
   readonly update?: MapUpdate;
 }
 
-export interface RefinedMap extends Scenery {
-  readonly mapId: number;
-  readonly camera: Camera;
-  readonly bodies: readonly PlacedBody[];
-  readonly scale: ScaleReport;
-  readonly quality: MapQuality;
-  readonly hasDepth: boolean;
-  readonly keyframeCount: number;
-  readonly loopStampsNs: readonly bigint[];
-  readonly relocalisationStampsNs: readonly bigint[];
-}
-
 interface Moment {
   readonly episode: Episode;
   readonly frame: Frame;
@@ -70,23 +59,6 @@ interface Moment {
 
 function startAfter(moment?: Moment): Start {
   return moment?.episode.startAfter(moment.frame) ?? FIRST_START;
-}
-
-function describe(episode: Episode, quality: MapQuality, bodies: readonly PlacedBody[]): RefinedMap {
-  const { map, mapId, placement } = episode;
-  return {
-    mapId,
-    camera: map.camera,
-    path: map.frames.map((frame) => ({ stampNs: frame.stampNs, T_world_camera: episode.cameraAt(frame) })),
-    points: sceneryOf(map.keyframes, placement.S_world_map).points,
-    bodies,
-    scale: placement.report,
-    quality,
-    hasDepth: map.hasDepth,
-    keyframeCount: map.keyframes.length,
-    loopStampsNs: map.loops.map(({ stampNs }) => stampNs),
-    relocalisationStampsNs: map.relocalisations,
-  };
 }
 
 export class Backend {
@@ -165,14 +137,15 @@ export class Backend {
     const maps: RefinedMap[] = [];
     for (const [episode, before] of this.episodes) {
       const quality = refineMap(episode.map);
-      maps.push(describe(episode, quality, await episode.refine(startAfter(before), hindsight)));
+      const bodies = await episode.refine(startAfter(before), hindsight);
+      maps.push(describeMap(episode, quality, bodies));
     }
     return maps;
   }
 
   /** The maps without the refinement, and so without bodies. */
   asItStands(): RefinedMap[] {
-    return [...this.episodes.keys()].map((episode) => describe(episode, measureMap(episode.map), []));
+    return [...this.episodes.keys()].map((episode) => describeMap(episode, measureMap(episode.map), []));
   }
 
   private enter(mapId: number, map: SlamMap): Episode {

@@ -6,6 +6,7 @@ import type { Similarity } from "../geometry/sim3.ts";
 import * as so3 from "../geometry/so3.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
+import { headingOf } from "../inertial/heading.ts";
 import { T_BASE_CAMERA } from "../slam/odometer.ts";
 import type { Alignment } from "./alignment.ts";
 
@@ -24,7 +25,7 @@ export interface ScaleReport {
   /** As a ratio. */
   readonly sigma: number;
   readonly sources: readonly string[];
-  readonly upSource: Alignment["upCue"] | "camera";
+  readonly upSource: Alignment["upCue"] | "camera" | "imu";
 }
 
 export interface Placement {
@@ -34,8 +35,7 @@ export interface Placement {
 
 /** The turn about z that brings one orientation closest to another. It holds for a camera that looks straight down. */
 function yawBetween(from: Mat3, to: Mat3): Mat3 {
-  const R = mat3.multiply(to, mat3.transpose(from));
-  return so3.exp([0, 0, Math.atan2(R[3] - R[1], R[0] + R[4])]);
+  return so3.exp([0, 0, headingOf(mat3.multiply(to, mat3.transpose(from)))]);
 }
 
 /** A map's frame is that of its first camera. */

@@ -23,6 +23,9 @@ export interface MapperOptions {
   readonly framesWithFeatures: number;
 }
 
+/** The keyframes that each bundle adjustment moves, unless a rig says otherwise. */
+export const WINDOW_KEYFRAMES = 8;
+
 export const MAPPER_DEFAULTS: MapperOptions = { searchS: 0.25, cullAboveKeyframes: 200, framesWithFeatures: 6000 };
 
 /** Up to this much drift, fusing the points is enough: the window's adjustment then pulls it out. */

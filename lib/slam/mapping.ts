@@ -115,8 +115,11 @@ export function mapFactors(map: SlamMap, first = 0, end: number = map.keyframes.
   return new Bundle(map, first, end, measureSigmaPx(map)).factors();
 }
 
-/** Adjusts the lens and all keyframes at the noise that this recording has, and then locates every frame again. */
-export function refineMap(map: SlamMap): MapQuality {
+/**
+ * Adjusts the lens and all keyframes at the noise that this recording has, and then locates every frame again.
+ * `othersFor` gives the factors that join the solve of keyframes `first` to `end`, without `end`.
+ */
+export function refineMap(map: SlamMap, othersFor: (first: number, end: number) => Factor[] = () => []): MapQuality {
   const count = map.keyframes.length;
   const sigmaPx = measureSigmaPx(map);
   const isCalibrated = map.zoom.fixed;
@@ -125,9 +128,10 @@ export function refineMap(map: SlamMap): MapQuality {
   for (let first = 0, end = 0; end < count; first += (3 * STRETCH_KEYFRAMES) / 4) {
     end = Math.min(count, first + STRETCH_KEYFRAMES);
     const bundle = new Bundle(map, first, end, sigmaPx);
-    bundle.adjust(THOROUGH_SOLVE);
+    const others = othersFor(first, end);
+    bundle.adjust(THOROUGH_SOLVE, others);
     if (map.hasDepth) bundle.rejectOutliers();
-    withOpticsFixed(map, () => bundle.adjust(WINDOW_SOLVE));
+    withOpticsFixed(map, () => bundle.adjust(WINDOW_SOLVE, others));
     // Later stretches hang on this one, so they must keep its focal length and shutter.
     map.zoom.fix();
     map.readout.fix();

@@ -3,8 +3,8 @@
 import type { PlacedBody } from "../../lib/body/placed-body.ts";
 import type { CameraSample } from "../../lib/formats/results/camera-tum.ts";
 import type { PointCloud } from "../../lib/formats/results/map-ply.ts";
-import type { RefinedMap } from "../../lib/fusion/backend.ts";
 import type { ScaleReport } from "../../lib/fusion/placement.ts";
+import type { RefinedMap } from "../../lib/fusion/refined-map.ts";
 import type { PlacedCamera, PlacedPoint } from "../../lib/fusion/scenery.ts";
 import { toCameraInfo } from "../../lib/graph/camera-messages.ts";
 import { fromPoseMessage, toPoseMessage } from "../../lib/graph/geometry-messages.ts";
@@ -98,17 +98,22 @@ function toMapSummary(map: RefinedMap): MapSummary {
 }
 
 /** `info` is the last that the camera sent. The longest map knows the focal length best. */
-export function toRunResult(info: CameraInfo, maps: readonly RefinedMap[], isRefined: boolean): RunResult {
+export function toRunResult(
+  info: CameraInfo,
+  maps: readonly RefinedMap[],
+  isRefined: boolean,
+  bodies: readonly PlacedBody[] = maps.flatMap((map) => map.bodies),
+): RunResult {
   const [longest] = maps.toSorted((a, b) => b.path.length - a.path.length);
   const byStamp = new Map<bigint, PlacedBody[]>();
-  for (const body of maps.flatMap(({ bodies }) => bodies).sort((a, b) => Number(a.stampNs - b.stampNs)))
+  for (const body of bodies.toSorted((a, b) => Number(a.stampNs - b.stampNs)))
     byStamp.set(body.stampNs, [...(byStamp.get(body.stampNs) ?? []), body]);
   return {
     header: { ...info.header, frame_id: FRAMES.map },
     is_refined: isRefined,
     maps: maps.map(toMapSummary),
     camera: longest ? toCameraInfo(info.header, longest.camera.intrinsics) : info,
-    people: [...byStamp].map(([stampNs, bodies]) => toBodies(header(stampNs, FRAMES.map), bodies)),
+    people: [...byStamp].map(([stampNs, people]) => toBodies(header(stampNs, FRAMES.map), people)),
     contacts: [],
   };
 }

@@ -47,9 +47,12 @@ export class LaunchArguments {
     return this.substitute(value)?.toString();
   }
 
-  /** False for no value, empty text, false and 0. Anything else is true, so `if: $(var video)` asks for a video. */
+  /**
+   * False for no value, empty text, false and 0. Anything else is true, so `if: $(var video)` asks for a video. A list
+   * is true if any of its items is.
+   */
   isTrue(condition: LaunchValue): boolean {
-    return !/^(|false|0)$/i.test(String(this.substitute(condition) ?? ""));
+    return [this.substitute(condition) ?? ""].flat().some((item) => !/^(|false|0)$/i.test(String(item)));
   }
 
   /** The first argument in this value that the user gave. */

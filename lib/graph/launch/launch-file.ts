@@ -33,8 +33,8 @@ const NODE = mapping({
   name: TEXT.optional(),
   namespace: TEXT.optional(),
   container: TEXT.optional(),
-  if: SCALAR.optional(),
-  unless: SCALAR.optional(),
+  if: VALUE.optional(),
+  unless: VALUE.optional(),
   remap: z.record(z.string(), TEXT, BY_NAME).nullish(),
   parameters: z.record(z.string(), VALUE, BY_NAME).nullish(),
 });
