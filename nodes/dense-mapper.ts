@@ -1,6 +1,7 @@
 import { secondsBetween } from "../lib/base/time.ts";
 import { silhouette } from "../lib/body/silhouette.ts";
 import { imageOf } from "../lib/graph/camera-messages.ts";
+import { fromPoint } from "../lib/graph/geometry-messages.ts";
 import { all, optional } from "../lib/graph/inputs.ts";
 import { defineNode } from "../lib/graph/node.ts";
 import { nonNegative, positive, wholeFrom } from "../lib/graph/parameters.ts";
@@ -61,7 +62,7 @@ export const denseMapper = defineNode({
         const { mapper } = run;
         if (features.is_keyframe) {
           const mask = (people ? fromSeenBodies(people) : []).flatMap(({ keypoints }) => silhouette(keypoints));
-          mapper.addImage(stampNs, imageOf(image), mask);
+          mapper.addPhoto(stampNs, { image: imageOf(image), mask, turnRate: fromPoint(features.turn_rate) });
         }
         for (const message of keyframes) mapper.update(fromKeyframes(message));
         mapper.advance(stampNs);

@@ -25,6 +25,7 @@ export class KernelModule<Functions> {
   private readonly memory: Memory;
   private top: number = FIRST_ADDRESS;
   private floatView: Float32Array = new Float32Array();
+  private wordView: Uint32Array = new Uint32Array();
 
   constructor(name: "crop" | "dense" | "stereo" | "tsdf" | "vision") {
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(assetPath(`${name}.wasm`))));
@@ -41,6 +42,12 @@ export class KernelModule<Functions> {
   get floats(): Float32Array {
     if (this.floatView.length === 0) this.floatView = new Float32Array(this.buffer);
     return this.floatView;
+  }
+
+  /** The same, as unsigned words. */
+  get words(): Uint32Array {
+    if (this.wordView.length === 0) this.wordView = new Uint32Array(this.buffer);
+    return this.wordView;
   }
 
   /** Returns an aligned address. One spare vector follows each block, so that a SIMD loop may run past its end. */

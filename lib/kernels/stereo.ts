@@ -6,6 +6,7 @@ type Address = number;
 /** The functions of `assembly/stereo.ts`, which documents them. */
 // biome-ignore format: one line for each group of arguments
 export interface StereoKernels {
+  normalise(grey: Address, width: number, height: number, blur: number, noise: number, texture: Address): void;
   packQuads(texture: Address, width: number, height: number, quads: Address): void;
   sweep(
     texture: Address, width: number, height: number, views: Address, viewCount: number, planes: number, step: number,
@@ -23,7 +24,7 @@ export interface StereoKernels {
   ): void;
   fitPatches(
     patches: Address, evidence: Address, columns: number, rows: number,
-    gap: number, gapShare: number, stiffness: number, fitted: Address,
+    gap: number, gapShare: number, spacing: number, stiffness: number, fitted: Address,
   ): void;
 }
 

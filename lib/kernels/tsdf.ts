@@ -8,8 +8,11 @@ type Address = number;
 export interface TsdfKernels {
   fuseBlock(
     block: Address, grid: Address, surfels: Address, width: number, height: number,
-    fx: number, fy: number, cx: number, cy: number, band: number, maxWeight: number,
+    fx: number, fy: number, cx: number, cy: number, band: number, depthBand: number, maxWeight: number,
   ): void;
+  gatherSpan(blocks: Address, span: Address): number;
+  smoothSpan(span: Address, pairVariance: number, pairFactor: number, corners: Address): void;
+  findCubes(corners: Address, maxVariance: number, cubes: Address): number;
 }
 
 export type TsdfModule = KernelModule<TsdfKernels>;

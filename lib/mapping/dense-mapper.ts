@@ -1,15 +1,15 @@
 /** Builds a surface from keyframes, and builds it again when they are corrected. */
-import type { RgbImage } from "../base/image.ts";
+
 import { secondsBetween } from "../base/time.ts";
 import type { Pose } from "../geometry/se3.ts";
 import * as so3 from "../geometry/so3.ts";
 import * as vec3 from "../geometry/vec3.ts";
-import type { Mask } from "../vision/mask.ts";
 import { type DepthView, DepthViews, viewGapM } from "./depth-views.ts";
 import type { KeyframeUpdate } from "./keyframe.ts";
 import { KeyframePoses } from "./keyframe-poses.ts";
 import { extractSurface } from "./marching-cubes.ts";
 import type { Surface } from "./mesh.ts";
+import type { Photo } from "./rectifier.ts";
 import { StereoWindow } from "./stereo-window.ts";
 import { Tsdf } from "./tsdf.ts";
 
@@ -37,8 +37,8 @@ export const DENSE_DEFAULTS: DenseOptions = {
   maxBlocks: 12000,
 };
 
-/** Bounds the work for each second of a recording, however fast the camera moves. */
-const MIN_VIEW_PERIOD_S = 0.12;
+/** Bounds the work for each second of a recording. A view that has moved on by several spacings may come sooner. */
+const MIN_VIEW_PERIOD = { usualS: 0.22, hurriedS: 0.12, hurriedSpacings: 2.5 };
 /** A place with this many depth maps within two spacings gains nothing from another. */
 const SATURATING_VIEWS = 6;
 /** After a correction, this many views are fused again at each step, which takes about as long as one stereo match. */
@@ -81,8 +81,8 @@ export class DenseMapper {
   }
 
   /** Copies a keyframe's image. Its pose may come seconds later. */
-  addImage(stampNs: bigint, image: RgbImage, mask: Mask = []): void {
-    this.window.add(stampNs, image, mask);
+  addPhoto(stampNs: bigint, photo: Photo): void {
+    this.window.add(stampNs, photo);
   }
 
   update(update: KeyframeUpdate): void {
@@ -149,9 +149,11 @@ export class DenseMapper {
     const { viewSpacingM } = this.options;
     const last = views.all.at(-1);
     if (!last) return true;
+    const spacings = viewGapM(poses.at(last.stampNs), poses.at(stampNs)) / viewSpacingM;
+    const { usualS, hurriedS, hurriedSpacings } = MIN_VIEW_PERIOD;
     return (
-      Math.abs(secondsBetween(last.stampNs, stampNs)) >= MIN_VIEW_PERIOD_S &&
-      viewGapM(poses.at(last.stampNs), poses.at(stampNs)) >= viewSpacingM &&
+      spacings >= 1 &&
+      Math.abs(secondsBetween(last.stampNs, stampNs)) >= (spacings < hurriedSpacings ? usualS : hurriedS) &&
       views.countWithin(2 * viewSpacingM, poses.at(stampNs)) < SATURATING_VIEWS
     );
   }

@@ -57,6 +57,10 @@ export function emptyDepthMap(camera: Intrinsics): DepthMap {
   return { camera, inverseDepths, slopesAcross, slopesDown, variances, colours: new Uint8Array(3 * cells) };
 }
 
+/** ρ is the product of a factor for its code's high byte and one for its low byte. */
+const [HIGH_FACTORS, LOW_FACTORS] = [(byte: number): number => 256 * byte - 0x8000, (byte: number): number => byte].map(
+  (codeOf) => Float64Array.from({ length: 256 }, (_, byte) => Math.exp(codeOf(byte) / DEPTH_CODES_PER_LOG)),
+);
 const VARIANCE_SHARES = Float32Array.from({ length: 256 }, (_, code) => Math.exp((-2 * code) / SIGMA_CODES_PER_LOG));
 
 /** The cells with at least `minWitnesses`, with every depth multiplied by `scale`. */
@@ -69,7 +73,7 @@ export function unpackDepthMap(
   const { inverseDepths, slopesAcross, slopesDown, variances, colours } = map;
   for (let cell = 0, at = 0; at < records.length; at += witnesses[cell++] && RECORD_BYTES) {
     if (witnesses[cell] < minWitnesses) continue;
-    const rho = Math.exp((256 * records[at] + records[at + 1] - 0x8000) / DEPTH_CODES_PER_LOG) / scale;
+    const rho = (HIGH_FACTORS[records[at]] * LOW_FACTORS[records[at + 1]]) / scale;
     inverseDepths[cell] = rho;
     variances[cell] = rho * rho * VARIANCE_SHARES[records[at + 2]];
     slopesAcross[cell] = (rho * (records[at + 3] - 128)) / SLOPE_CODES;

@@ -1,10 +1,10 @@
 /** The depth maps that the surface is made of. Each hangs on its keyframe, and follows when that is corrected. */
-import { sum } from "../base/statistics.ts";
+import { clamp, sum } from "../base/statistics.ts";
 import * as mat3 from "../geometry/mat3.ts";
 import type { Pose } from "../geometry/se3.ts";
 import * as se3 from "../geometry/se3.ts";
 import * as vec3 from "../geometry/vec3.ts";
-import { confirm } from "./consistency.ts";
+import { confirm, disagreements, spreadOf } from "./consistency.ts";
 import { type DepthMap, type PackedDepthMap, packDepthMap, unpackDepthMap } from "./depth-map.ts";
 import type { KeyframePoses } from "./keyframe-poses.ts";
 
@@ -20,6 +20,11 @@ export interface DepthView {
 const CHECKED_VIEWS = 3;
 /** A depth is fused once this many views, its own included, have put it in the same place. */
 const MIN_WITNESSES = 2;
+/**
+ * How exact the poses and the lens are differs from one recording to the next, so the variances are scaled until views
+ * disagree by `spread` standard deviations. That is below 1 as neighbouring views share images, and so errors.
+ */
+const CALIBRATION = { spread: 0.6, gain: 0.5, leastFactor: 0.3, mostFactor: 3 };
 /** Turning by one radian shows about as much that is new as walking this far. */
 const METRES_PER_RAD = 1;
 
@@ -32,6 +37,8 @@ export function viewGapM(a: Pose, b: Pose): number {
 export class DepthViews {
   /** Oldest first. */
   readonly all: DepthView[] = [];
+  /** On stereo's standard deviations. */
+  sigmaFactor = 1;
   private readonly poses: KeyframePoses;
 
   constructor(poses: KeyframePoses) {
@@ -40,6 +47,8 @@ export class DepthViews {
 
   /** Files a depth map, and lets it and the latest others confirm each other. */
   add(stampNs: bigint, map: DepthMap, neighboursNs: readonly bigint[]): DepthView {
+    const varianceFactor = this.sigmaFactor ** 2;
+    for (let cell = 0; cell < map.variances.length; cell++) map.variances[cell] *= varianceFactor;
     const view = {
       stampNs,
       depth: packDepthMap(map),
@@ -49,8 +58,10 @@ export class DepthViews {
     for (const other of this.all.slice(-CHECKED_VIEWS)) {
       const theirs = unpackDepthMap(other.depth, this.scaleOf(other));
       const T_other_view = se3.between(this.poses.at(other.stampNs), this.poses.at(stampNs));
-      confirm(map, theirs, T_other_view, view.depth.witnesses);
-      confirm(theirs, map, se3.inverse(T_other_view), other.depth.witnesses);
+      const gaps = disagreements(map, theirs, T_other_view);
+      confirm(gaps, view.depth.witnesses);
+      confirm(disagreements(theirs, map, se3.inverse(T_other_view)), other.depth.witnesses);
+      this.calibrate(spreadOf(gaps));
     }
     this.all.push(view);
     return view;
@@ -85,6 +96,15 @@ export class DepthViews {
       twins.add(twin);
     }
     this.all.splice(0, this.all.length, ...this.all.filter((_, at) => !dropped.has(at)));
+  }
+
+  private calibrate(spread = CALIBRATION.spread): void {
+    const { gain, leastFactor, mostFactor } = CALIBRATION;
+    this.sigmaFactor = clamp(
+      this.sigmaFactor * (spread / CALIBRATION.spread) ** (gain / CHECKED_VIEWS),
+      leastFactor,
+      mostFactor,
+    );
   }
 
   private baselinesM(stampNs: bigint, neighboursNs: readonly bigint[]): number {

@@ -1,16 +1,18 @@
 /** The latest keyframes' images. Each waits here for its pose, has one turn as a reference, and serves as a neighbour. */
 import { isDeepStrictEqual } from "node:util";
-import type { RgbImage } from "../base/image.ts";
+
 import { secondsBetween } from "../base/time.ts";
+import * as mat3 from "../geometry/mat3.ts";
 import * as se3 from "../geometry/se3.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
-import type { Mask } from "../vision/mask.ts";
+import { GLOBAL_SHUTTER, type Readout } from "../slam/shutter.ts";
 import type { DepthMap } from "./depth-map.ts";
 import type { KeyframeUpdate, PlacedKeyframe } from "./keyframe.ts";
 import type { KeyframePoses } from "./keyframe-poses.ts";
 import { chooseNeighbours, nearestDepthM } from "./neighbours.ts";
-import { type Picture, Rectifier, Reducer, type Snapshot } from "./rectifier.ts";
+import { fillPlainSurfaces } from "./plain-surfaces.ts";
+import { type Photo, type Picture, Rectifier, Reducer, type Snapshot } from "./rectifier.ts";
 import { Stereo } from "./stereo.ts";
 
 interface Entry {
@@ -38,6 +40,7 @@ export class StereoWindow {
   private readonly reducer = new Reducer();
   private readonly stereo = new Stereo();
   private rectifier?: Rectifier;
+  private readout: Readout = GLOBAL_SHUTTER;
 
   constructor(poses: KeyframePoses, sidePx: number) {
     this.poses = poses;
@@ -48,13 +51,14 @@ export class StereoWindow {
     return this.entries.map(({ stampNs }) => stampNs);
   }
 
-  add(stampNs: bigint, image: RgbImage, mask: Mask): void {
+  add(stampNs: bigint, photo: Photo): void {
     if (this.entries.at(-1)?.stampNs === stampNs) return;
-    this.entries.push({ stampNs, snapshot: this.reducer.reduce(image, mask, this.sidePx), hasHadTurn: false });
+    this.entries.push({ stampNs, snapshot: this.reducer.reduce(photo, this.sidePx), hasHadTurn: false });
     if (this.entries.length > MAX_IMAGES) this.entries.shift();
   }
 
-  update({ intrinsics, keyframes }: KeyframeUpdate): void {
+  update({ intrinsics, readout = GLOBAL_SHUTTER, keyframes }: KeyframeUpdate): void {
+    this.readout = readout;
     if (!isDeepStrictEqual(intrinsics, this.rectifier?.camera.intrinsics)) {
       this.rectifier = new Rectifier(intrinsics, this.sidePx);
       for (const entry of this.entries) entry.picture = undefined;
@@ -87,14 +91,16 @@ export class StereoWindow {
     const chosen = chooseNeighbours(rectifier.fine, landmarks, relative, NEIGHBOURS);
     if (chosen.length < MIN_NEIGHBOURS) return undefined;
     const pictureOf = (entry: Entry): Picture => {
-      entry.picture ??= rectifier.rectify(entry.snapshot);
+      entry.picture ??= rectifier.rectify(entry.snapshot, this.readout);
       return entry.picture;
     };
     const neighbours = chosen.map((at) => ({
       picture: pictureOf(candidates[at]),
       T_neighbour_reference: se3.inverse(relative[at]),
     }));
-    const map = this.stereo.match(rectifier, pictureOf(entries[index]), neighbours, nearestDepthM(landmarks));
+    const picture = pictureOf(entries[index]);
+    const map = this.stereo.match(rectifier, picture, neighbours, nearestDepthM(landmarks));
+    fillPlainSurfaces(map, picture.coarse, mat3.applyTransposed(poses.at(stampNs).R, vec3.UNIT_Z));
     return { map, neighboursNs: chosen.map((at) => candidates[at].stampNs) };
   }
 }

@@ -15,18 +15,24 @@ export interface Neighbour {
 }
 
 /** From infinity to the nearest depth, evenly in inverse depth. */
-export const PLANES = 64;
+export const PLANES = 48;
 /** Costs are in a texture's bytes. Unrelated pixels differ by about 50, and an occluded view must not count for more. */
 export const COST = { ceiling: 48, unseen: 26, unseenWeight: 0.5 };
 /** What a path pays, in the summed cost of 3×3 cells, to go to the next plane and to any other. */
-export const PENALTY = { slope: 30, jump: 300 };
+export const PENALTY = { slope: 15, jump: 150 };
 /** The difference between two views of one point, in a texture's bytes. */
 export const TEXTURE_NOISE = 12;
 /** Cells lie on one surface if they are within this many planes plus this share of their inverse depth. */
 export const SAME_SURFACE = { planes: 1, share: 0.04 };
-/** The prior on a patch's slopes counts as much as texture at this squared distance from its middle, in cells². */
-export const SLOPE_STIFFNESS = 0.05;
-const ITERATIONS = 3;
+/**
+ * The steps of Gauss-Newton. A wide window finds the slopes, which a narrow one would take from noise, and a narrow one
+ * then finds the depth. A stiffness is in cells²: the slopes are held as if by texture at that squared distance.
+ */
+const STEPS = [
+  { spacing: 1, stiffness: 1 },
+  { spacing: 2, stiffness: 1 },
+  { spacing: 1, stiffness: 8 },
+];
 /** One minus the correlation of a patch with its neighbours. Above this it shows noise, a reflection or something that moves. */
 const MAX_MISMATCH = 0.3;
 /** The error that poses, lens and shutter leave between two views, in pixels of the ideal camera. */
@@ -34,7 +40,10 @@ const GEOMETRY_SIGMA_PX = 0.25;
 /** All neighbours share the reference's noise, and resampling spreads it, so the pixels are far from independent. */
 const NOISE_CORRELATION = 6;
 /** A depth that is less sure than this share of itself, as near the epipole, says nothing. */
-const MAX_SIGMA_SHARE = 0.05;
+const MAX_SIGMA_SHARE = 0.1;
+
+/** A patch whose plane misses the cells this far to either side, in opposite senses and by this share of ρ, is a smear. */
+const SMEAR = { cells: 4, missShare: 0.04 };
 
 const VIEW_WORDS = 13;
 
@@ -62,9 +71,9 @@ export class Stereo {
     const views = this.storeViews(cameras.fine, neighbours, "fine");
     const { linearise, fitPatches } = module.functions;
     const gap = SAME_SURFACE.planes * step;
-    for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    for (const { spacing, stiffness } of STEPS) {
       linearise(texture, width, height, views, neighbours.length, TEXTURE_NOISE, patches, evidence);
-      fitPatches(patches, evidence, width, height, gap, SAME_SURFACE.share, SLOPE_STIFFNESS, fitted);
+      fitPatches(patches, evidence, width, height, gap, SAME_SURFACE.share, spacing, stiffness, fitted);
       [patches, fitted] = [fitted, patches];
     }
     return trustedPart(cameras.coarse, module.floats.subarray(patches / 4), reference.colours);
@@ -123,7 +132,7 @@ export class Stereo {
       const quads = module.allocate(4 * picture[level].length);
       module.functions.packQuads(this.store(picture[level]), camera.width, camera.height, quads);
       const first = views / 4 + VIEW_WORDS * index;
-      new Uint32Array(module.buffer)[first] = quads;
+      module.words[first] = quads;
       module.floats.set(warpBetween(camera, camera, T_neighbour_reference), first + 1);
     }
     return views;
@@ -136,13 +145,28 @@ function trustedPart(camera: Intrinsics, fitted: Float32Array, colours: Uint8Arr
   const cells = camera.width * camera.height;
   for (let cell = 0; cell < cells; cell++) {
     const rho = fitted[cell];
-    const variance = NOISE_CORRELATION * fitted[3 * cells + cell] + GEOMETRY_SIGMA_PX ** 2 * fitted[4 * cells + cell];
-    const isSure = rho > 0 && variance > 0 && variance < (MAX_SIGMA_SHARE * rho) ** 2;
-    if (!(isSure && fitted[5 * cells + cell] < MAX_MISMATCH)) continue;
+    const variance =
+      NOISE_CORRELATION * fitted[3 * cells + cell] + GEOMETRY_SIGMA_PX * GEOMETRY_SIGMA_PX * fitted[4 * cells + cell];
+    const isSure = rho > 0 && variance > 0 && Math.sqrt(variance) < MAX_SIGMA_SHARE * rho;
+    if (!(isSure && fitted[5 * cells + cell] < MAX_MISMATCH) || isSmear(camera, fitted, cell)) continue;
     map.inverseDepths[cell] = rho;
     map.slopesAcross[cell] = fitted[cells + cell];
     map.slopesDown[cell] = fitted[2 * cells + cell];
     map.variances[cell] = variance;
   }
   return map;
+}
+
+/** A window across a depth edge gives a ramp from the near surface to the far one, which overshoots both. */
+function isSmear({ width, height }: Intrinsics, fitted: Float32Array, cell: number): boolean {
+  const cells = width * height;
+  for (let axis = 1; axis <= 2; axis++) {
+    const place = axis === 1 ? cell % width : (cell / width) | 0;
+    if (place < SMEAR.cells || place >= (axis === 1 ? width : height) - SMEAR.cells) continue;
+    const slope = fitted[axis * cells + cell];
+    const nearer = (slope > 0 ? SMEAR.cells : -SMEAR.cells) * (axis === 1 ? 1 : width);
+    const overshoot = 2 * SMEAR.cells * Math.abs(slope) - (fitted[cell + nearer] - fitted[cell - nearer]);
+    if (overshoot > 2 * SMEAR.missShare * fitted[cell]) return true;
+  }
+  return false;
 }

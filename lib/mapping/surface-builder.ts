@@ -100,19 +100,22 @@ function vertexNormals(positions: Float32Array, triangles: Uint32Array): Float32
     const a = 3 * triangles[at];
     const b = 3 * triangles[at + 1];
     const c = 3 * triangles[at + 2];
-    for (let axis = 0; axis < 3; axis++) {
-      const u = (axis + 1) % 3;
-      const v = (axis + 2) % 3;
-      const cross =
-        (positions[b + u] - positions[a + u]) * (positions[c + v] - positions[a + v]) -
-        (positions[b + v] - positions[a + v]) * (positions[c + u] - positions[a + u]);
-      normals[a + axis] += cross;
-      normals[b + axis] += cross;
-      normals[c + axis] += cross;
+    const ux = positions[b] - positions[a];
+    const uy = positions[b + 1] - positions[a + 1];
+    const uz = positions[b + 2] - positions[a + 2];
+    const vx = positions[c] - positions[a];
+    const vy = positions[c + 1] - positions[a + 1];
+    const vz = positions[c + 2] - positions[a + 2];
+    for (let corner = at; corner < at + 3; corner++) {
+      const first = 3 * triangles[corner];
+      normals[first] += uy * vz - uz * vy;
+      normals[first + 1] += uz * vx - ux * vz;
+      normals[first + 2] += ux * vy - uy * vx;
     }
   }
   for (let at = 0; at < normals.length; at += 3) {
-    const length = Math.sqrt(normals[at] ** 2 + normals[at + 1] ** 2 + normals[at + 2] ** 2) || 1;
+    const length =
+      Math.sqrt(normals[at] * normals[at] + normals[at + 1] * normals[at + 1] + normals[at + 2] * normals[at + 2]) || 1;
     for (let axis = 0; axis < 3; axis++) normals[at + axis] /= length;
   }
   return normals;

@@ -7,15 +7,27 @@ import { createTsdfModule } from "../kernels/tsdf.ts";
 import type { DepthMap } from "./depth-map.ts";
 
 export const BLOCK_SIDE = 8;
-export const BLOCK_VOXELS = BLOCK_SIDE ** 3;
-/** Where each of a block's arrays starts, in words. `assembly/tsdf.ts` describes them. */
-export const ARRAYS = { distance: 0, weight: BLOCK_VOXELS, colour: 2 * BLOCK_VOXELS, votes: 3 * BLOCK_VOXELS };
-export const BLOCK_BYTES = 4 * 4 * BLOCK_VOXELS;
+/** Four words a voxel, which `assembly/tsdf.ts` describes. */
+const BLOCK_BYTES = 4 * 4 * BLOCK_SIDE ** 3;
+/** The corners of a block's cubes reach one voxel into the next blocks. Corner (x, y, z) has the index x + 12 y + 108 z. */
+export const CORNER_STRIDES: Vec3 = [1, 12, 108];
+export const CORNER_COUNT = 9 * CORNER_STRIDES[2];
+const SPAN_BYTES = 3 * 4 * 16 * 11 * 11;
+
+/** The cubes of one block that the surface cuts. The arrays are views, valid until the volume's next call. */
+export interface BlockCubes {
+  /** For each cube, its first corner times 256 plus its case. */
+  readonly cubes: Uint32Array;
+  /** By corner. Colours have red in their lowest byte. */
+  readonly distances: Float32Array;
+  readonly variances: Float32Array;
+  readonly colours: Uint32Array;
+}
 
 export interface Block {
   /** Its first voxel lies at this times the side of a block. */
   readonly index: Vec3;
-  /** In `floats` and `words`. */
+  /** In the kernel's memory, in words. */
   readonly start: number;
   /** The count of fusions when a surface was last seen in it. */
   seenAt: number;
@@ -23,6 +35,8 @@ export interface Block {
 
 /** Distances are kept this many voxels either side of a surface. More would swell thin things, such as a step. */
 export const BAND_VOXELS = 2.5;
+/** And this many in depth, or a surface seen at a grazing angle would run on past its edge. */
+export const DEPTH_BAND_VOXELS = 5;
 /** No view places a surface better than this: the keyframe's own pose errs too. */
 export const POSE_SIGMA_M = 0.005;
 /** Nor do any number of views place it better than this, as they share their errors. */
@@ -31,11 +45,18 @@ export const MIN_SIGMA_M = 0.002;
 const MAX_SIGMA_BANDS = 1;
 /** The cosine of the most grazing view of a surface that is believed. Beyond it lie the smears across depth edges. */
 const MIN_INCIDENCE = 0.17;
+/** An error along a grazing ray hardly moves the surface. But such a patch's normal is unsure too, so the gain stops here. */
+const MIN_CREDITED_INCIDENCE = 0.5;
+/**
+ * How far two opposite neighbours' mean may lie from a voxel's own distance: by the surface's bend, and by their own
+ * variances, which count several times over as neighbours share their errors.
+ */
+export const PAIR = { bendVoxels: 1.5, varianceFactor: 1 };
 const SURFEL_WORDS = 6;
 /** Block indices run this far either way, which is 20 km with voxels of 4 cm. */
 const KEY_RANGE = 2 ** 16;
 
-function keyOf(x: number, y: number, z: number): number {
+export function keyOf(x: number, y: number, z: number): number {
   return (z * 2 * KEY_RANGE + y) * 2 * KEY_RANGE + x;
 }
 
@@ -46,6 +67,10 @@ export class Tsdf {
   private readonly maxBlocks: number;
   private readonly module = createTsdfModule();
   private readonly grid: number = this.module.allocate(4 * 12);
+  private readonly around: number = this.module.allocate(4 * 27);
+  private readonly span: number = this.module.allocate(SPAN_BYTES);
+  private readonly corners: number = this.module.allocate(3 * 4 * CORNER_COUNT);
+  private readonly cubes: number = this.module.allocate(4 * BLOCK_SIDE ** 3);
   private readonly byKey: Map<number, Block> = new Map();
   private readonly spareStarts: number[] = [];
   private surfels = { address: 0, capacity: 0 };
@@ -60,22 +85,29 @@ export class Tsdf {
     return [...this.byKey.values()];
   }
 
-  /** The blocks' memory, valid until the next `fuse`. */
-  get floats(): Float32Array {
-    return this.module.floats;
-  }
-
-  get words(): Uint32Array {
-    return new Uint32Array(this.module.buffer);
-  }
-
-  blockAt(x: number, y: number, z: number): Block | undefined {
-    return this.byKey.get(keyOf(x, y, z));
-  }
-
   centreOf({ index }: Block): Vec3 {
     const along = (axis: number): number => this.voxelM * (BLOCK_SIDE * index[axis] + (BLOCK_SIDE - 1) / 2);
     return [along(0), along(1), along(2)];
+  }
+
+  /** Undefined if there are none whose corners all have a standard deviation within `maxSigmaM`. */
+  cubesOf({ index: [x, y, z] }: Block, maxSigmaM: number): BlockCubes | undefined {
+    const { module, around, span, corners } = this;
+    const { floats, words, functions } = module;
+    for (let k = z - 1, at = around / 4; k <= z + 1; k++)
+      for (let j = y - 1; j <= y + 1; j++)
+        for (let i = x - 1; i <= x + 1; i++) words[at++] = 4 * (this.byKey.get(keyOf(i, j, k))?.start ?? 0);
+    if (!functions.gatherSpan(around, span)) return undefined;
+    functions.smoothSpan(span, (PAIR.bendVoxels * this.voxelM) ** 2, PAIR.varianceFactor, corners);
+    const count = functions.findCubes(corners, maxSigmaM * maxSigmaM, this.cubes);
+    if (count === 0) return undefined;
+    const first = corners / 4;
+    return {
+      cubes: words.subarray(this.cubes / 4, this.cubes / 4 + count),
+      distances: floats.subarray(first),
+      variances: floats.subarray(first + CORNER_COUNT),
+      colours: words.subarray(first + 2 * CORNER_COUNT),
+    };
   }
 
   clear(voxelM: number): void {
@@ -107,7 +139,7 @@ export class Tsdf {
       // biome-ignore format: one line for each group of arguments
       module.functions.fuseBlock(
         4 * block.start, this.grid, this.surfels.address, width, height,
-        fx, fy, cx, cy, BAND_VOXELS * voxelM, MIN_SIGMA_M ** -2,
+        fx, fy, cx, cy, BAND_VOXELS * voxelM, DEPTH_BAND_VOXELS * voxelM, MIN_SIGMA_M ** -2,
       );
     }
   }
@@ -122,7 +154,7 @@ export class Tsdf {
     const cells = inverseDepths.length;
     if (cells > this.surfels.capacity)
       this.surfels = { address: this.module.allocate(4 * SURFEL_WORDS * cells), capacity: cells };
-    const { floats, words } = this;
+    const { floats, words } = this.module;
     const maxVariance = (MAX_SIGMA_BANDS * BAND_VOXELS * this.voxelM) ** 2;
     for (let cell = 0, at = this.surfels.address / 4; cell < cells; cell++, at += SURFEL_WORDS) {
       const rho = inverseDepths[cell];
@@ -135,7 +167,8 @@ export class Tsdf {
       const mz = rho - mx * x - my * y;
       const offsetM = 1 / Math.sqrt(mx * mx + my * my + mz * mz);
       const distanceM = Math.sqrt(x * x + y * y + 1) / rho;
-      const variance = variances[cell] * (offsetM / rho) ** 2 + POSE_SIGMA_M ** 2;
+      const lever = Math.max(offsetM, MIN_CREDITED_INCIDENCE * distanceM) / rho;
+      const variance = variances[cell] * lever * lever + POSE_SIGMA_M * POSE_SIGMA_M;
       if (distanceM > rangeM || offsetM < MIN_INCIDENCE * distanceM || variance > maxVariance) continue;
       floats[at] = -mx * offsetM;
       floats[at + 1] = -my * offsetM;
@@ -155,7 +188,7 @@ export class Tsdf {
     for (let row = 0; row < height; row++)
       for (let column = row & 1; column < width; column += 2) {
         const cell = row * width + column;
-        if (this.floats[this.surfels.address / 4 + SURFEL_WORDS * cell + 4] === 0) continue;
+        if (this.module.floats[this.surfels.address / 4 + SURFEL_WORDS * cell + 4] === 0) continue;
         const depthM = 1 / inverseDepths[cell];
         const right = (depthM * (column - cx)) / fx;
         const down = (depthM * (row - cy)) / fy;
@@ -175,7 +208,7 @@ export class Tsdf {
   private create(index: Vec3): Block {
     if (this.byKey.size >= this.maxBlocks) this.evict();
     const start = this.spareStarts.pop() ?? this.module.allocate(BLOCK_BYTES) / 4;
-    this.floats.fill(0, start, start + BLOCK_BYTES / 4);
+    this.module.floats.fill(0, start, start + BLOCK_BYTES / 4);
     const block = { index, start, seenAt: this.fusions };
     this.byKey.set(keyOf(...index), block);
     return block;

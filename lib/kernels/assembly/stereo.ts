@@ -6,6 +6,47 @@
  */
 const VIEW_BYTES = 52;
 
+const RADIUS = 2;
+
+/**
+ * Turns grey levels into a texture: 128 + 48 (smoothed level - mean) / √(variance + `noise`²), over 5×5 pixels. The
+ * smoothing gives `blur` of a pixel's weight to each of the four beside it. A window that holds a NaN or leaves the
+ * image gives 0. `width` is a multiple of 4.
+ */
+export function normalise(grey: usize, width: i32, height: i32, blur: f32, noise: f32, texture: usize): void {
+  memory.fill(texture, 0, width * height);
+  const share = f32x4.splat(1.0 / 25);
+  const line = 4 * width;
+  for (let row = RADIUS; row < height - RADIUS; row++) {
+    for (let pixel = row * width; pixel < (row + 1) * width; pixel += 4) {
+      const at = grey + 4 * pixel;
+      const own = v128.load(at);
+      let sum = f32x4.splat(0);
+      let squares = sum;
+      for (let middle = at - RADIUS * line; middle <= at + RADIUS * line; middle += line) {
+        for (let other = middle - 4 * RADIUS; other <= middle + 4 * RADIUS; other += 4) {
+          const difference = f32x4.sub(v128.load(other), own);
+          sum = f32x4.add(sum, difference);
+          squares = addProduct(squares, difference, difference);
+        }
+      }
+      const mean = f32x4.mul(sum, share);
+      const contrast = f32x4.sqrt(f32x4.add(minor(squares, share, mean, mean), f32x4.splat(noise * noise)));
+      const beside = f32x4.add(
+        f32x4.add(v128.load(at - 4), v128.load(at + 4)),
+        f32x4.add(v128.load(at - line), v128.load(at + line)),
+      );
+      const level = f32x4.sub(minor(beside, f32x4.splat(blur), own, f32x4.splat(4 * blur)), mean);
+      const byte = addProduct(f32x4.splat(128.5), f32x4.splat(48), f32x4.div(level, contrast));
+      const words = i32x4.trunc_sat_f32x4_s(f32x4.max(byte, f32x4.splat(1)));
+      const halves = i16x8.narrow_i32x4_u(words, words);
+      v128.store32_lane(texture + pixel, i8x16.narrow_i16x8_u(halves, halves), 0);
+    }
+    store<u16>(texture + row * width, 0);
+    store<u16>(texture + (row + 1) * width - RADIUS, 0);
+  }
+}
+
 /** Gives each pixel the four bytes that a bilinear sample needs. The quad is 0 on the border, or if any of them is. */
 export function packQuads(texture: usize, width: i32, height: i32, quads: usize): void {
   memory.fill(quads, 0, 4 * width * height);
@@ -63,7 +104,8 @@ function total(lanes: v128): f32 {
 /**
  * Writes a 16-bit cost for each pixel and each inverse depth 0, `step`, 2 · `step` and so on: the mean difference from
  * the views that see the point, each at most `ceiling`. One more view, of weight `unseenWeight`, always differs by
- * `unseenCost`. `planes` is a multiple of 8, and `sums` has room for 2 · `planes` floats.
+ * `unseenCost`. Windows overlap, so only the pixels on a chequerboard's black squares are matched, and the others cost 0.
+ * `planes` is a multiple of 8, and `sums` has room for 2 · `planes` floats.
  */
 export function sweep(
   texture: usize,
@@ -88,6 +130,11 @@ export function sweep(
   const stride = f32x4.splat(4 * step);
   const end = sums + 8 * planes;
   for (let pixel = 0; pixel < width * height; pixel++) {
+    if ((pixel + pixel / width) & 1) {
+      memory.fill(costs, 0, 2 * planes);
+      costs += 2 * planes;
+      continue;
+    }
     for (let at = sums; at < end; at += 32) {
       v128.store(at, f32x4.splat(unseenWeight * unseenCost));
       v128.store(at, f32x4.splat(unseenWeight), 16);
@@ -297,12 +344,10 @@ export function linearise(
   }
 }
 
-const RADIUS = 2;
-
 /**
- * One step of Gauss-Newton: fits each cell's plane to the `evidence` of the 5×5 cells round it. A cell further than
- * `gap` + `gapShare` · ρ from the plane lies on another surface, and is left out. A prior of zero, whose information is
- * `stiffness` times that of the window, holds the slopes where the texture does not. `columns` is a multiple of 4.
+ * One step of Gauss-Newton: fits each cell's plane to the `evidence` of 5×5 cells round it, `spacing` apart. A cell
+ * further than `gap` + `gapShare` · ρ from the plane lies on another surface, and is left out. The change of the slopes
+ * is damped by `stiffness` times the window's information. `columns` is a multiple of 4.
  *
  * `fitted` gets six images: the new patches, then the variance of ρ from the images' noise, its variance from an error
  * of one pixel in the geometry, and the mismatch Σ r² / Σ (a² + b²). The last three are NaN where nothing was seen.
@@ -314,6 +359,7 @@ export function fitPatches(
   rows: i32,
   gap: f32,
   gapShare: f32,
+  spacing: i32,
   stiffness: f32,
   fitted: usize,
 ): void {
@@ -339,9 +385,10 @@ export function fitPatches(
     let gradient = zero;
     let misfit = zero;
     let energy = zero;
-    for (let dy = max(-RADIUS, -row); dy <= min(RADIUS, rows - 1 - row); dy++) {
+    for (let dy = -RADIUS * spacing; dy <= RADIUS * spacing; dy += spacing) {
+      if (row + dy < 0 || row + dy >= rows) continue;
       const y = f32x4.splat(f32(dy));
-      for (let dx = -RADIUS; dx <= RADIUS; dx++) {
+      for (let dx = -RADIUS * spacing; dx <= RADIUS * spacing; dx += spacing) {
         const x = f32x4.splat(f32(dx));
         const at = 4 * (cell + dy * columns + dx);
         const offset = f32x4.sub(v128.load(patches + at), rho);
@@ -364,8 +411,11 @@ export function fitPatches(
         energy = f32x4.add(energy, v128.and(isUsed, v128.load(evidence + at + 4 * imageBytes)));
       }
     }
-    hxx = addProduct(hxx, f32x4.splat(stiffness), h);
-    hyy = addProduct(hyy, f32x4.splat(stiffness), h);
+    const damping = f32x4.mul(f32x4.splat(stiffness), h);
+    hxx = f32x4.add(hxx, damping);
+    hyy = f32x4.add(hyy, damping);
+    bx = addProduct(bx, damping, across);
+    by = addProduct(by, damping, down);
     // Eliminates the slopes: (kx, ky) is their block's inverse times (hx, hy).
     const inverse = f32x4.div(f32x4.splat(1), minor(hxx, hyy, hxy, hxy));
     const kx = f32x4.mul(inverse, minor(hyy, hx, hxy, hy));
