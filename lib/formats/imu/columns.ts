@@ -15,7 +15,8 @@ export interface VectorColumns {
 export interface Columns {
   readonly separator: string;
   readonly names: readonly string[];
-  readonly time: { readonly name: string; readonly unit: TimeUnit | undefined } | undefined;
+  /** A count is a whole number, so any points and commas in it part thousands. */
+  readonly time: { readonly name: string; readonly unit: TimeUnit | undefined; readonly isCount?: boolean } | undefined;
   readonly sensor: string | undefined;
   /** In the order x, y, z, w, or in that of their numbers, which do not say where w is. */
   readonly quaternion: { readonly names: readonly string[]; readonly isNumbered: boolean } | undefined;

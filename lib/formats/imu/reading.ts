@@ -11,6 +11,8 @@ import { sensorName } from "./sample.ts";
 
 /** Two decimals leave a quaternion's length within 0.01 of 1. Further off, a digit is wrong, or the columns are. */
 const UNIT_LENGTH_TOLERANCE = 0.05;
+/** As a spreadsheet groups thousands. */
+const GROUPED = /^\d{1,3}([., ']\d{3})+$/;
 
 export interface Reading {
   /** Undefined without a sensor column. */
@@ -77,10 +79,11 @@ function fieldIn(row: Row, columns: VectorColumns | undefined): Vec3 | undefined
   return Number.isFinite(x + y + z) ? [x, y, z] : undefined;
 }
 
-function timeIn(row: Row, name: string): bigint {
-  const time = parseBillionths(row.text(name).replace(",", "."));
+function timeIn(row: Row, { name, isCount }: NonNullable<Columns["time"]>): bigint {
+  const text = row.text(name);
+  const time = parseBillionths(isCount && GROUPED.test(text) ? text.replace(/\D/g, "") : text.replace(",", "."));
   if (time !== undefined) return time;
-  throw row.fault(`expected a number for ${name}, found ${JSON.stringify(row.text(name).slice(0, 30))}.`);
+  throw row.fault(`expected a number for ${name}, found ${JSON.stringify(text.slice(0, 30))}.`);
 }
 
 function sensorIn(row: Row, name: string): string {
@@ -95,7 +98,7 @@ export function parseReading(line: string, columns: Columns, source: string, lin
   const row = new Row(source, lineNumber, columns.names, cellsOf(line, columns));
   return {
     sensor: columns.sensor === undefined ? undefined : sensorIn(row, columns.sensor),
-    time: columns.time && timeIn(row, columns.time.name),
+    time: columns.time && timeIn(row, columns.time),
     quaternion: columns.quaternion
       ? quaternionIn(row, columns.quaternion.names)
       : columns.rotation && rotationIn(row, columns.rotation),

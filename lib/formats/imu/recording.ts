@@ -48,7 +48,7 @@ function tablesIn(folder: string): string[] {
   throw new InputError(`${folder}: found no .csv or .tsv file, and no Xsens export. Give the folder that holds them.`);
 }
 
-function sensorMapIn(folder: string): SensorMap | undefined {
+function sensorMapIn(folder: string, isNeeded: boolean, warn: (text: string) => void): SensorMap | undefined {
   let names: string[];
   try {
     names = readdirSync(folder);
@@ -57,13 +57,26 @@ function sensorMapIn(folder: string): SensorMap | undefined {
     return undefined;
   }
   const name = names.find((candidate) => candidate.toLowerCase() === SENSOR_MAP_NAME);
-  return name === undefined ? undefined : readSensorMap(join(folder, name));
+  try {
+    return name === undefined ? undefined : readSensorMap(join(folder, name));
+  } catch (error) {
+    // Beside files that name their own sensors, it may be some other program's.
+    if (isNeeded || !(error instanceof InputError)) throw error;
+    warn(`${error.message} The file is passed over.`);
+    return undefined;
+  }
 }
 
 function readParts(path: string, settings: ImuSettings): Part[] {
   const isFolder = accessInput(path, () => statSync(path)).isDirectory();
   const tables = (isFolder ? tablesIn(path) : [path]).map((file) => readImuTable(file, settings));
-  const map = settings.sensorMap ?? sensorMapIn(isFolder ? path : dirname(path));
+  const map =
+    settings.sensorMap ??
+    sensorMapIn(
+      isFolder ? path : dirname(path),
+      tables.some(({ xsens }) => xsens),
+      settings.warn,
+    );
   const clock = new XsensClock();
   return tables.flatMap((table, index) => {
     const ids = [...(table.xsens?.ids ?? []), parse(table.path).name];

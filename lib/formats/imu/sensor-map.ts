@@ -17,15 +17,18 @@ function idKey(id: string): string {
 }
 
 export function readSensorMap(path: string): SensorMap {
-  const data = parseYaml(readTextFile(path), path);
+  const data = parseYaml(readTextFile(path).replace(/^[ \t]*\/\/.*/gm, ""), path);
   const form = 'Write it as { "00B45C2D": "pelvis", "00B45C29": "head" }.';
   if (typeof data !== "object" || data === null || Array.isArray(data)) {
     throw new InputError(`${path}: expected each sensor's id with its segment. ${form}`);
   }
-  const pairs = Object.entries(data).map(([key, value]) => {
-    if (typeof value === "string" && sensorName(value) !== "") return [key, value];
-    throw new InputError(`${path}: expected a name for ${key}, found ${JSON.stringify(value).slice(0, 30)}. ${form}`);
-  });
+  // A spare sensor may be listed without a place.
+  const pairs = Object.entries(data)
+    .filter(([, value]) => value !== null && value !== "")
+    .map(([key, value]) => {
+      if (typeof value === "string" && sensorName(value) !== "") return [key, value];
+      throw new InputError(`${path}: expected a name for ${key}, found ${JSON.stringify(value).slice(0, 30)}. ${form}`);
+    });
   const segmentsIn = (side: number): number => pairs.filter((pair) => segmentNamed(pair[side])).length;
   const isReversed = segmentsIn(0) > 0 && segmentsIn(1) === 0;
   const idOf = new Map<string, string>();

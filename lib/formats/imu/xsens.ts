@@ -82,7 +82,7 @@ export function describeXsens(
   return {
     columns: {
       ...columns,
-      time: { name, unit: "s" },
+      time: { name, unit: "s", isCount: true },
       angularVelocity: inUnit(columns.angularVelocity, isDot ? RAD_PER_DEG : 1),
       magneticField: inUnit(columns.magneticField, FIELD_UNIT_T),
     },

@@ -161,6 +161,13 @@ test("wanted sensors are found under other usual names, and a missing or doubtfu
   );
 });
 
+test("a sensors.json beside our format renames its sensors, and one of another kind is passed over", () => {
+  const beside = (map: string) =>
+    readFiles({ "imu.csv": CLEAN.replaceAll("head", "7"), "sensors.json": map }, "imu.csv");
+  expect(beside('{ "7": "head" }').samples).toEqual(read(CLEAN).samples);
+  expect(beside('{ "cameras": [] }')).toMatchObject({ times: TIMES, warnings: saying("passed over") });
+});
+
 test("an offset moves the stamps, and leaves out what it moves before 0", () => {
   expect(read(CLEAN, { offsetNs: 5_000_000_000n }).times).toEqual(close(TIMES.map((t) => t + 5)));
   expect(read(CLEAN, { offsetNs: -1_000_000_000n })).toMatchObject({

@@ -98,9 +98,15 @@ test.each([
 test.each([
   ["in UTF-16", Buffer.from('\ufeff{\r\n"00b4aaaa": "head"\r\n}', "utf16le")],
   ["from segment to id", '{ "head": "00B4AAAA" }'],
+  ["with a comment and a spare", '// Suit 2\n{ "00B4AAAA": "head", "00B4BBBB": null }'],
   ["by the device's tag", '{ "blue": "head" }'],
 ])("sensors.json may be %s", (_, map) => {
   expect(read({ "x_00B4AAAA.csv": dot(PACKETS, 0), "Sensors.JSON": map }).of("head")).toHaveLength(PACKETS.length);
+});
+
+test("a counter whose thousands a spreadsheet has grouped gives the same times", () => {
+  const grouped = awinda(PACKETS, 28980).replace(/^(\d\d)(\d{3});/gm, "$1.$2;");
+  expect(read({ "head.csv": grouped }).timesOf("head")).toEqual(times(PACKETS));
 });
 
 const ONE = { "a_00b4aaaa.csv": awinda(PACKETS, 0) };
