@@ -11,7 +11,7 @@ import { decodePose } from "./poser-outputs.ts";
 import { type SegmentReading, SUIT_RATE_HZ, SUIT_SEGMENTS, type SuitFrame } from "./suit.ts";
 
 export const POSER_PATH: string = packagePath("models", "poser.onnx");
-export const MEMORY_SIZE = 160;
+export const MEMORY_SIZE = 128;
 
 /** Up to a quarter of a step, missing frames are interpolated. After a longer gap a fresh start is the better guess. */
 const MAX_GAP_S = 0.15;

@@ -20,7 +20,7 @@ if (process.argv.length !== 3) {
 }
 const folder = mkdtempSync(join(tmpdir(), "kinegraph-poser-"));
 try {
-  checkPython("optax", "-r tools/train/poser/requirements.txt");
+  checkPython("jax", "-r tools/train/poser/requirements.txt");
   writeFileSync(join(folder, "layout.json"), JSON.stringify(LAYOUT));
   for (const split of ["validation", "training"] as const) {
     console.error(`drawing ${FRAMES[split]} frames for ${split}`);

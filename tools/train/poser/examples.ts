@@ -29,7 +29,7 @@ function levers(): number[][] {
 }
 
 /** The content of `layout.json`. A row holds the features, the outputs but for the sigmas, and 1 if it starts a take. */
-export const LAYOUT = { features: FEATURE_COUNT, ...OUTPUTS, levers: levers() };
+export const LAYOUT = { features: FEATURE_COUNT, ...OUTPUTS, levers: levers(), pace: SUIT_RATE_HZ / meanShape()[0] };
 const ROW_SIZE = FEATURE_COUNT + OUTPUTS.logSigmas + 1;
 
 /** In the world, in statures per second. */

@@ -9,21 +9,34 @@ from pathlib import Path
 import jax
 import jax.numpy as jnp
 import numpy as np
-import optax
 from numpy.typing import NDArray
 from recurrent import MEMORY, Array, Weights, initial_weights, run
+from soap import Moments, direction, initial_moments, realigned
 
 Rows = NDArray[np.float32]
 
 SEED = 1
 # A batch follows this many takes side by side. Gradients reach back over one batch; the memory is carried on.
-LANES = 32
-FRAMES = 40
-PEAK_RATE = 2.5e-3
+LANES = 48
+FRAMES = 32
+PEAK_RATE = 3e-3
+WARM_UP_STEPS = 60
+REALIGN_STEPS = 30
 WEIGHT_DECAY = 0.05
-CHECKS = 20
+CHECKS = 15
 # What each error costs: per metre, per unit of an axis, per stature a second, and per nat.
-IMPORTANCE = {"joints": 10.0, "axes": 1.5, "pelvis": 4.0, "drift": 4.0, "limbs": 1.5, "contacts": 0.4, "sigmas": 0.02}
+IMPORTANCE = {
+    "joints": 15.0,
+    "axes": 1.5,
+    "pelvis": 3.0,
+    "drift": 4.0,
+    "limbs": 1.0,
+    "sliding": 3.0,
+    "contacts": 0.4,
+    "sigmas": 0.05,
+}
+# Sliding is the error in the velocity that the pelvis's and the changing posture give a joint, over this many frames.
+SLIDING_FRAMES = 2
 # The sigmas are scaled until this share of the validation errors lies within two of them, as a Gaussian's does.
 WITHIN_TWO_SIGMAS = 0.954
 PROBE_FRAMES = 8
@@ -39,13 +52,16 @@ class Layout:
     log_sigmas: int
     outputs: int
     levers: Rows
+    # Turns metres a frame on the mean body into statures a second.
+    pace: float
 
     @staticmethod
     def read(path: Path) -> "Layout":
         given = json.loads(path.read_text())
         sizes = (given[key] for key in ("features", "velocities", "contacts", "logSigmas", "count"))
         features, velocities, contacts, log_sigmas, outputs = sizes
-        return Layout(features, velocities, contacts, log_sigmas, outputs, np.array(given["levers"], np.float32))
+        levers = np.array(given["levers"], np.float32)
+        return Layout(features, velocities, contacts, log_sigmas, outputs, levers, given["pace"])
 
     def rows(self, path: Path) -> Rows:
         return np.memmap(path, np.float32, "r").reshape(-1, self.features + self.log_sigmas + 1)
@@ -62,7 +78,7 @@ def bone_axes(columns: Array) -> Array:
     return jnp.concatenate([jnp.cross(pairs[:, 0], pairs[:, 1], axis=1)[:, None], pairs], axis=1)
 
 
-def errors_of(layout: Layout, outputs: Array, targets: Array) -> dict[str, Array]:
+def errors_of(layout: Layout, outputs: Array, targets: Array, starts: Array) -> dict[str, Array]:
     # Frames go last, where the processor's vectors run along them.
     found, true = (values.reshape(-1, values.shape[-1]).T for values in (outputs, targets))
     axes, speeds = slice(layout.velocities), slice(layout.velocities, layout.contacts)
@@ -70,13 +86,17 @@ def errors_of(layout: Layout, outputs: Array, targets: Array) -> dict[str, Array
     turned = (bone_axes(found[axes]) - bone_axes(true[axes])).reshape(layout.levers.shape[1], -1)
     slips = (found[speeds] - true[speeds]).reshape(-1, 3, found.shape[1])
     log_sigmas = found[layout.log_sigmas :]
+    misses = (layout.levers @ turned).reshape(slips.shape)
+    span, takes = SLIDING_FRAMES * starts.shape[1], jnp.cumsum(starts, 0).ravel()
+    sliding = slips[0, :, span:] + (misses[..., span:] - misses[..., :-span]) * layout.pace / SLIDING_FRAMES
     return {
-        "joints": length((layout.levers @ turned).reshape(slips.shape), 1).mean(),
+        "joints": length(misses, 1).mean(),
+        "sliding": (length(sliding, 1) * (takes[span:] == takes[:-span])).mean(),
         "axes": length((found[axes] - true[axes]).reshape(-1, 3, found.shape[1]), 1).mean(),
         "pelvis": length(slips[0], 0).mean(),
         "drift": length(slips[0].reshape(3, *outputs.shape[:2]).mean(1), 0).mean(),
         "limbs": length(slips, 1).mean(),
-        "contacts": optax.sigmoid_binary_cross_entropy(found[soles], true[soles]).mean(),
+        "contacts": (jax.nn.softplus(found[soles]) - true[soles] * found[soles]).mean(),
         "sigmas": (jnp.abs(jax.lax.stop_gradient(slips[0])) * jnp.exp(-log_sigmas) + log_sigmas).mean(),
     }
 
@@ -96,25 +116,27 @@ def batches(rows: Rows, random: np.random.Generator) -> Iterator[Rows]:
 class Trainer:
     def __init__(self, layout: Layout, steps: int) -> None:
         self.layout = layout
-        rate = optax.warmup_cosine_decay_schedule(0, PEAK_RATE, steps // 30, steps, PEAK_RATE / 100)
-        self.optimiser = optax.chain(
-            optax.clip_by_global_norm(1), optax.adamw(rate, b2=0.98, weight_decay=WEIGHT_DECAY)
-        )
+        self.steps = steps
         self.step = jax.jit(self._step)
         self.judge = jax.jit(self._judge)
+        self.realigned = jax.jit(realigned)
 
     def _judge(self, weights: Weights, memory: Array, batch: Array) -> tuple[Array, tuple[Array, Array, Weights]]:
         features, targets = batch[..., : self.layout.features], batch[..., self.layout.features : -1]
         memory, outputs = run(weights, memory, features, batch[..., -1])
-        errors = errors_of(self.layout, outputs, targets)
+        errors = errors_of(self.layout, outputs, targets, batch[..., -1])
         return sum(IMPORTANCE[name] * error for name, error in errors.items()), (memory, outputs, errors)
 
     def _step(
-        self, weights: Weights, state: optax.OptState, memory: Array, batch: Array
-    ) -> tuple[Weights, optax.OptState, Array, Array]:
+        self, weights: Weights, moments: dict[str, Moments], memory: Array, batch: Array, step: Array
+    ) -> tuple[Weights, dict[str, Moments], Array, Array]:
         (loss, (memory, _, _)), gradient = jax.value_and_grad(self._judge, has_aux=True)(weights, memory, batch)
-        updates, state = self.optimiser.update(gradient, state, weights)
-        return optax.apply_updates(weights, updates), state, memory, loss
+        rate = PEAK_RATE * jnp.minimum(step / WARM_UP_STEPS, 1) * (1 - step / self.steps)
+        weights, moments = dict(weights), dict(moments)
+        for name in gradient:
+            change, moments[name] = direction(moments[name], gradient[name], step)
+            weights[name] -= rate * (change + WEIGHT_DECAY * weights[name])
+        return weights, moments, memory, loss
 
 
 def calibrated(weights: Weights, layout: Layout, outputs: Rows, batch: Rows) -> Weights:
@@ -146,9 +168,12 @@ def main(folder: Path, steps: int) -> None:
     features, targets = sample[:, : layout.features], sample[:, layout.features :][:, : layout.contacts]
     weights, trainer = initial_weights(features, targets, layout.outputs, random), Trainer(layout, steps)
     blank = jnp.zeros((LANES, MEMORY))
-    state, memory, best, losses = trainer.optimiser.init(weights), blank, np.inf, []
+    moments = {name: initial_moments(weight) for name, weight in weights.items()}
+    memory, best, losses = blank, np.inf, []
     for step, batch in zip(range(1, steps + 1), batches(training, random), strict=False):
-        weights, state, memory, loss = trainer.step(weights, state, memory, batch)
+        weights, moments, memory, loss = trainer.step(weights, moments, memory, batch, np.float32(step))
+        if step % REALIGN_STEPS == 0:
+            moments = {name: trainer.realigned(values) for name, values in moments.items()}
         losses.append(float(loss))
         if step * CHECKS % steps >= CHECKS:
             continue

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = jax.Array
 Weights: TypeAlias = dict[str, Array]
 
-WIDTH = 256
-MEMORY = 160
+WIDTH = 192
+MEMORY = 128
 # Of the least-squares start, for each row.
 RIDGE = 1e-2
 
