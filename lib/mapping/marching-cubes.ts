@@ -4,8 +4,12 @@ import type { Surface } from "./mesh.ts";
 import { SurfaceBuilder } from "./surface-builder.ts";
 import { BLOCK_SIDE, type Block, type BlockCubes, CORNER_COUNT, CORNER_STRIDES, keyOf, type Tsdf } from "./tsdf.ts";
 
-/** A piece of surface with fewer vertices is a speck in the air. With voxels of 4 cm, this is about 25 cm square. */
-const MIN_PIECE_VERTICES = 40;
+/** A piece with fewer vertices is a speck in the air. A sure one, such as the glimpse of a step, may be much smaller. */
+const MIN_PIECE = { vertices: 120, sureVertices: 15, sureSigmaM: 0.01 };
+
+function shareOfPiece(variance: number): number {
+  return 1 / (variance < MIN_PIECE.sureSigmaM * MIN_PIECE.sureSigmaM ? MIN_PIECE.sureVertices : MIN_PIECE.vertices);
+}
 
 const [, ROW, SLICE] = CORNER_STRIDES;
 /** For each edge of a cube, its slot less that of the cube's first edge. A slot is 3 · corner + axis. */
@@ -96,5 +100,5 @@ export function extractSurface(volume: Tsdf, blocks: readonly Block[], maxSigmaM
     const found = volume.cubesOf(block, maxSigmaM);
     if (found) marcher.march(block, found);
   }
-  return marcher.builder.build(MIN_PIECE_VERTICES);
+  return marcher.builder.build(shareOfPiece);
 }

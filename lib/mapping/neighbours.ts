@@ -9,7 +9,9 @@ import * as vec3 from "../geometry/vec3.ts";
 /** Less parallax gives less precision. More changes what a patch looks like, and hides more of the scene. */
 const BEST_PARALLAX_RAD = 0.12;
 /** A view that sees the scene with less than this share of the best parallax, on average, is not worth its time. */
-const MIN_WORTH = 0.05;
+const MIN_WORTH = 0.02;
+/** Below this, a point gains hardly anything from its views. */
+const LEAST_USEFUL_WORTH = 0.01;
 /** From much nearer or further, a texture shows other detail. This is the ratio of distances that halves a view's worth. */
 const HALVING_ZOOM = 1.35;
 const PROBES = { across: 8, down: 6 };
@@ -53,7 +55,7 @@ function worthOf(probe: Vec3, T_reference_view: Pose, { width, height, fx, fy }:
 
 /**
  * The indices of up to `count` of the `candidates`, which are poses in the reference's frame. Each adds most to the sum
- * over the scene of the root of its views' worth, so a part that no view has yet covered counts for most.
+ * over the scene of the logarithm of its views' worth, so a part that no view has yet covered counts for most.
  */
 export function chooseNeighbours(
   camera: Intrinsics,
@@ -68,7 +70,9 @@ export function chooseNeighbours(
   const chosen: number[] = [];
   while (chosen.length < count && isUseful.includes(true)) {
     const totals = worths.map((worth, at) =>
-      isUseful[at] ? worth.reduce((total, value, probe) => total + Math.sqrt(covered[probe] + value), 0) : -1,
+      isUseful[at]
+        ? worth.reduce((total, value, probe) => total + Math.log(1 + (covered[probe] + value) / LEAST_USEFUL_WORTH), 0)
+        : -1,
     );
     const best = totals.indexOf(Math.max(...totals));
     for (const [probe, value] of worths[best].entries()) covered[probe] += value;

@@ -23,7 +23,7 @@ export const PENALTY = { slope: 15, jump: 150 };
 /** The difference between two views of one point, in a texture's bytes. */
 export const TEXTURE_NOISE = 12;
 /** Cells lie on one surface if they are within this many planes plus this share of their inverse depth. */
-export const SAME_SURFACE = { planes: 1, share: 0.04 };
+export const SAME_SURFACE = { planes: 0.7, share: 0.03 };
 /**
  * The steps of Gauss-Newton. A wide window finds the slopes, which a narrow one would take from noise, and a narrow one
  * then finds the depth. A stiffness is in cells²: the slopes are held as if by texture at that squared distance.
@@ -40,10 +40,13 @@ const GEOMETRY_SIGMA_PX = 0.25;
 /** All neighbours share the reference's noise, and resampling spreads it, so the pixels are far from independent. */
 const NOISE_CORRELATION = 6;
 /** A depth that is less sure than this share of itself, as near the epipole, says nothing. */
-const MAX_SIGMA_SHARE = 0.1;
+const MAX_SIGMA_SHARE = 0.2;
 
-/** A patch whose plane misses the cells this far to either side, in opposite senses and by this share of ρ, is a smear. */
-const SMEAR = { cells: 4, missShare: 0.04 };
+/**
+ * A smear is steep: the tangent of its slant is at least `leastSlant`. And its plane misses the cells this far to either
+ * side, by this share of ρ and this many standard deviations.
+ */
+const SMEAR = { cells: 6, missShare: 0.04, leastSlant: 1.2, sigmas: 0.7 };
 
 const VIEW_WORDS = 13;
 
@@ -148,7 +151,8 @@ function trustedPart(camera: Intrinsics, fitted: Float32Array, colours: Uint8Arr
     const variance =
       NOISE_CORRELATION * fitted[3 * cells + cell] + GEOMETRY_SIGMA_PX * GEOMETRY_SIGMA_PX * fitted[4 * cells + cell];
     const isSure = rho > 0 && variance > 0 && Math.sqrt(variance) < MAX_SIGMA_SHARE * rho;
-    if (!(isSure && fitted[5 * cells + cell] < MAX_MISMATCH) || isSmear(camera, fitted, cell)) continue;
+    if (!(isSure && fitted[5 * cells + cell] < MAX_MISMATCH) || isSmear(camera, fitted, cell, Math.sqrt(variance)))
+      continue;
     map.inverseDepths[cell] = rho;
     map.slopesAcross[cell] = fitted[cells + cell];
     map.slopesDown[cell] = fitted[2 * cells + cell];
@@ -158,15 +162,16 @@ function trustedPart(camera: Intrinsics, fitted: Float32Array, colours: Uint8Arr
 }
 
 /** A window across a depth edge gives a ramp from the near surface to the far one, which overshoots both. */
-function isSmear({ width, height }: Intrinsics, fitted: Float32Array, cell: number): boolean {
+function isSmear({ width, height, fx }: Intrinsics, fitted: Float32Array, cell: number, sigma: number): boolean {
   const cells = width * height;
   for (let axis = 1; axis <= 2; axis++) {
     const place = axis === 1 ? cell % width : (cell / width) | 0;
     if (place < SMEAR.cells || place >= (axis === 1 ? width : height) - SMEAR.cells) continue;
     const slope = fitted[axis * cells + cell];
+    if (fx * Math.abs(slope) < SMEAR.leastSlant * fitted[cell]) continue;
     const nearer = (slope > 0 ? SMEAR.cells : -SMEAR.cells) * (axis === 1 ? 1 : width);
     const overshoot = 2 * SMEAR.cells * Math.abs(slope) - (fitted[cell + nearer] - fitted[cell - nearer]);
-    if (overshoot > 2 * SMEAR.missShare * fitted[cell]) return true;
+    if (overshoot > 2 * Math.max(SMEAR.missShare * fitted[cell], SMEAR.sigmas * sigma)) return true;
   }
   return false;
 }

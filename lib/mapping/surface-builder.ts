@@ -48,15 +48,16 @@ export class SurfaceBuilder {
     parents[this.pieceOf(c)] = piece;
   }
 
-  /** Leaves out the pieces with fewer than `minPieceVertices`. */
-  build(minPieceVertices: number): Surface {
+  /** Leaves out each piece whose vertices' weights, which `weightOf` gives by their variance, sum to less than 1. */
+  build(weightOf: (variance: number) => number): Surface {
     const { vertices, vertexCount } = this;
-    const sizes = new Uint32Array(vertexCount);
-    for (let vertex = 0; vertex < vertexCount; vertex++) sizes[this.pieceOf(vertex)]++;
+    const sizes = new Float32Array(vertexCount);
+    for (let vertex = 0; vertex < vertexCount; vertex++)
+      sizes[this.pieceOf(vertex)] += weightOf(vertices[VERTEX_FLOATS * vertex + 4]);
     const numbers = new Int32Array(vertexCount);
     let kept = 0;
     for (let vertex = 0; vertex < vertexCount; vertex++)
-      numbers[vertex] = sizes[this.pieceOf(vertex)] >= minPieceVertices ? kept++ : -1;
+      numbers[vertex] = sizes[this.pieceOf(vertex)] >= 1 ? kept++ : -1;
 
     const [positions, colours, variances] = [
       new Float32Array(3 * kept),
