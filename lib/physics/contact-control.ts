@@ -1,5 +1,8 @@
 /** Where the body meets the ground in one step, and what that asks of it. */
+import { clamp } from "../base/statistics.ts";
 import { SOLE_SITES } from "../body/feet.ts";
+import type { PosedBody } from "../body/kinematics.ts";
+import { LEGS } from "../body/posture-from-bones.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { Aim, Step } from "./aim.ts";
@@ -11,7 +14,7 @@ import { AXES, type BodyPoint, type Pad, type StepProblem } from "./step-problem
 /** Of the contact controller: a sole comes to the ground in about the time that a foot takes to bear weight. */
 const CONTACT_TIME_S = 0.03;
 /** The hold of a sole that is as likely planted as not matches its leg's tracking. It grows with the odds, up to `most`. */
-const GRIP = { even: 0.15, most: 30, leastProbability: 0.3 };
+const GRIP = { even: 0.15, most: 10, leastProbability: 0.3 };
 /** A planted sole is dragged along once the estimate has it this far away: one of the two is wrong. */
 const LEASH_M = 0.1;
 /** Nothing that moves this fast is planted, whatever the probability says. */
@@ -19,12 +22,14 @@ const MAX_PLANTED_M_S = 1.5;
 /** The weight of a planned path, for a sole in the air. */
 const SWING_WEIGHT = 0.5;
 /** A site that is not known to be planted can bear weight if it is this near the ground, and this slow. */
-const TOUCH = { withinM: 0.03, belowMS: 0.4 };
+const TOUCH = { withinM: 0.03, belowMS: 0.8 };
 /**
  * The cost of a pad's force. It is small against the residual's, and only shares out the load. It grows with the square
  * of the gap in these units, which stands in for Signorini's condition that no force acts across a gap.
  */
-const LOAD = { weight: 0.001, gapM: 0.015 };
+const LOAD = { weight: 0.001, gapM: 0.015, speedMS: 0.15 };
+/** In statures: how far the knees are below the hips at most, and the centre of mass from the ankles at least. */
+const SEATED = { thighDrop: 0.12, offFeet: 0.085 };
 /** A site that starts in the ground leaves it no faster, lest the body be thrown into the air. */
 const ESCAPE_M_S = 0.5;
 /** The ground is not quite hard, so that there is a solution even for a foot that is wedged. */
@@ -53,7 +58,20 @@ function goalOf(aim: Aim, index: number): Vec3 {
   return aim.soles?.[index] ?? lowestPointOf(aim.body, CONTACT_SITES[index]);
 }
 
-export function findTouches({ body, from, to, stepS }: Step, ground: Ground): Touch[] {
+/** Whether the thighs are about level, and the weight is not over the feet. Then there is a seat, mapped or not. */
+function isSeated({ positions, state }: PosedBody, centreOfMass: Vec3): boolean {
+  const level = ([x, y]: Vec3): Vec3 => [x, y, 0];
+  const [left, right] = LEGS.map(({ tip }) => level(positions[tip]));
+  const [across, centre] = [vec3.sub(right, left), vec3.sub(level(centreOfMass), left)];
+  const share = clamp(vec3.dot(centre, across) / vec3.dot(across, across) || 0, 0, 1);
+  const isLow = LEGS.every(
+    ({ root, hinge }) => positions[root][2] - positions[hinge][2] < SEATED.thighDrop * state.shape[0],
+  );
+  return isLow && vec3.distance(centre, vec3.scale(across, share)) > SEATED.offFeet * state.shape[0];
+}
+
+export function findTouches({ body, from, to, stepS }: Step, ground: Ground, centreOfMass: Vec3): Touch[] {
+  const hasSeat = isSeated(body, centreOfMass);
   const closing = gainsFor(CONTACT_TIME_S, stepS).kp * stepS ** 2;
   return CONTACT_SITES.map((site, index) => {
     const position = lowestPointOf(body, site);
@@ -67,7 +85,9 @@ export function findTouches({ body, from, to, stepS }: Step, ground: Ground): To
 
     let gapM = barrier?.normal === vec3.UNIT_Z && speedMS < TOUCH.belowMS ? next[2] - barrier.offsetM : Infinity;
     if (grip >= GRIP.even) gapM = (1 - closing) * (position[2] - (supportM ?? position[2]));
-    const weight = LOAD.weight * (1 + (Math.max(0, gapM) / LOAD.gapM) ** 2);
+    if (site.isSeat && hasSeat && speedMS < TOUCH.belowMS) gapM = 0;
+    const doubt = (Math.max(0, gapM) / LOAD.gapM) ** 2 + (grip >= GRIP.even ? 0 : (speedMS / LOAD.speedMS) ** 2);
+    const weight = LOAD.weight * (1 + doubt);
     const pads =
       gapM > TOUCH.withinM ? [] : padsOf(body, site).map((pad) => ({ joint: site.joint, position: pad, weight }));
     return { site, joint: site.joint, position, grip, supportM, barrier, goal, goalVelocity, pads };

@@ -12,6 +12,7 @@ export interface ContactSite extends Site {
   readonly radius: number;
   /** Where forces act, from its lowest point and in the joint's frame. None for a site that is only kept clear. */
   readonly pads: readonly Vec3[];
+  readonly isSeat?: boolean;
 }
 
 const SIDES = ["left", "right"] as const;
@@ -38,13 +39,16 @@ export const CONTACT_SITES: readonly ContactSite[] = [
   })),
   ...SIDES.flatMap((side) => [
     ball(`knee_${side}`, JOINT[`${side}_knee`], 0.028),
-    ball(`seat_${side}`, JOINT[`${side}_hip`], 0.05),
+    { ...ball(`seat_${side}`, JOINT[`${side}_hip`], 0.05), isSeat: true },
     ball(`elbow_${side}`, JOINT[`${side}_elbow`], 0.022),
     ball(`hand_${side}`, JOINT[`${side}_hand`], 0.012),
   ]),
   ball("chest", JOINT.spine3, 0.06, [0, 0, 0.04]),
   ball("head", JOINT.head, 0.05, [0, 0, 0.04]),
 ];
+
+/** For each of `SOLE_SITES`, the other on its foot. */
+export const OTHER_END: readonly number[] = FOOT_SITES.flatMap(([heel, front]) => [front, heel]);
 
 export function lowestPointOf(body: PosedBody, site: ContactSite): Vec3 {
   return vec3.addScaled(sitePosition(body, site), vec3.UNIT_Z, -site.radius * body.state.shape[0]);

@@ -1,22 +1,18 @@
 /** Corrects everyone's estimate as it arrives: section 3.6 of EgoHDM. */
 import { secondsBetween } from "../base/time.ts";
-import { detectContacts } from "../body/contacts.ts";
-import { solesOf } from "../body/feet.ts";
-import { type PosedBody, poseBody } from "../body/kinematics.ts";
+import { poseBody } from "../body/kinematics.ts";
 import type { PlacedBody } from "../body/placed-body.ts";
-import type { Vec3 } from "../geometry/vec3.ts";
 import { type CorrectedBody, correctedBody, type PhysicsOptions } from "./corrected-body.ts";
 import type { Terrain } from "./ground.ts";
 import { MAX_GAP_S } from "./jumps.ts";
+import { type Footfall, footfallOf, MEMORY_S, plantingOf } from "./planting.ts";
 import { Simulation } from "./simulation.ts";
-
-/** Without hindsight, contacts are told from the soles' speeds, which this much of the past is enough for. */
-const MEMORY_S = 0.15;
 
 interface Person {
   readonly simulation: Simulation;
   stampNs: bigint;
-  recent: { readonly stampNs: bigint; readonly soles: readonly Vec3[] }[];
+  /** Times count from `stampNs`. */
+  recent: Footfall[];
 }
 
 export class Corrector {
@@ -42,26 +38,21 @@ export class Corrector {
       this.people.set(estimate.id, person);
       const { simulation } = person;
       const [body, restarts] = [poseBody(estimate), simulation.restarts];
-      const planted = estimate.contacts ?? inferContacts(person, body, stampNs);
-      const aim = { body, planted, jointVelocities: estimate.jointVelocities };
-      const simulated = simulation.follow(aim, secondsBetween(person.stampNs, stampNs), terrain);
+      const seconds = secondsBetween(person.stampNs, stampNs);
+      const past = person.recent.map((frame) => ({ ...frame, timeS: frame.timeS - seconds }));
+      person.recent = [
+        ...past.filter(({ timeS }) => -MEMORY_S < timeS && timeS < 0),
+        footfallOf(body, 0, estimate.contacts),
+      ];
+      const planted = plantingOf(person.recent)(person.recent.length - 1);
+      const simulated = simulation.follow(
+        { body, planted, jointVelocities: estimate.jointVelocities },
+        seconds,
+        terrain,
+      );
       person.stampNs = stampNs;
       this.restarts += simulation.restarts - restarts;
       return correctedBody(estimate, simulated, this.options);
     });
   }
-}
-
-function inferContacts(person: Person, body: PosedBody, nowNs: bigint): number[] {
-  const isRecent = (stampNs: bigint): boolean =>
-    stampNs < nowNs && (stampNs === person.stampNs || secondsBetween(stampNs, nowNs) <= MEMORY_S);
-  person.recent = [
-    ...person.recent.filter(({ stampNs }) => isRecent(stampNs)),
-    { stampNs: nowNs, soles: solesOf(body) },
-  ];
-  const contacts = detectContacts(
-    person.recent.map(({ soles }) => soles),
-    person.recent.map(({ stampNs }) => secondsBetween(nowNs, stampNs)),
-  );
-  return contacts[contacts.length - 1].map(Number);
 }

@@ -1,15 +1,19 @@
 /** Plans the soles' paths with hindsight: each stance where the estimate has it on average, and on the ground. */
 import { sum } from "../base/statistics.ts";
-import { FOOT_SITES, SOLE_SITES } from "../body/feet.ts";
+import { SOLE_SITES } from "../body/feet.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
+import { OTHER_END } from "./contact-sites.ts";
 import { Ground, type Terrain } from "./ground.ts";
-import { gaussianTaps } from "./smoothing.ts";
+import { filtered, gaussianTaps, parabolaTaps } from "./smoothing.ts";
 
 /** A stance is averaged over a window of this sigma: all of a step, and not all of a long stand, in which feet shuffle. */
 const STANCE_SIGMA_S = 0.4;
 /** In the air a foot keeps its shift, from one stance to the next. In a long flight the shift fades in this time. */
 const FADING_S = 1;
+
+/** The corners where a stance begins and ends are rounded by this much, or they would be spikes in the forces. */
+const ROUNDING_SIGMA_S = 0.035;
 
 export interface Footsteps {
   readonly timesS: readonly number[];
@@ -25,8 +29,10 @@ function stancesOf({ timesS, soles, planted }: Footsteps, site: number): (Vec3 |
     if (!planted[at][site]) return undefined;
     if (at > last) for (first = last = at; planted[last + 1]?.[site]; ) last++;
     const taps = gaussianTaps(timesS, at, STANCE_SIGMA_S, first, last);
-    const total = sum(taps.map(({ gain }) => gain));
-    return taps.reduce((mean, { frame, gain }) => vec3.addScaled(mean, soles[frame][site], gain / total), vec3.ZERO);
+    return vec3.scale(
+      filtered(taps, (frame) => soles[frame][site]),
+      1 / sum(taps.map(({ gain }) => gain)),
+    );
   });
 }
 
@@ -62,14 +68,15 @@ export function planSoles(steps: Footsteps, terrainAt: (frame: number) => Terrai
       return stance && vec3.sub([stance[0], stance[1], ground.supportOf(stance) ?? stance[2]], sole);
     });
   });
-  const paths = FOOT_SITES.flatMap(([heel, ball]) => [
-    [heel, ball],
-    [ball, heel],
-  ]).map(([site, other]) =>
+  const paths = OTHER_END.map((other, site) =>
     bridged(
       shifts.map((own) => own[site] ?? own[other]),
       timesS,
     ),
   );
-  return soles.map((sites, at) => sites.map((sole, site) => vec3.add(sole, paths[site][at])));
+  const planned = soles.map((sites, at) => sites.map((sole, site) => vec3.add(sole, paths[site][at])));
+  return planned.map((sites, at) => {
+    const taps = parabolaTaps(timesS, at, ROUNDING_SIGMA_S);
+    return sites.map((_, site) => filtered(taps, (frame) => planned[frame][site]));
+  });
 }

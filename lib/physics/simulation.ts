@@ -1,14 +1,16 @@
 /** One person's simulated body, which follows their estimate through time. */
 
 import { clamp } from "../base/statistics.ts";
-import { type BodyState, type PosedBody, poseBody } from "../body/kinematics.ts";
+import { type PosedBody, poseBody } from "../body/kinematics.ts";
 import { FREEDOMS } from "../body/posture.ts";
 import * as mat3 from "../geometry/mat3.ts";
+import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { Aim } from "./aim.ts";
+import type { ContactSite } from "./contact-sites.ts";
 import { advanced, DOFS, ROOT_DOFS, tripleFrom, velocityBetween } from "./coordinates.ts";
 import { Ground, type Terrain } from "./ground.ts";
-import { isJump, MAX_GAP_S } from "./jumps.ts";
+import { expectedAfter, isJump, MAX_GAP_S } from "./jumps.ts";
 import { type StepResult, solveStep } from "./step.ts";
 
 /** A step's linear model holds to a few millimetres for this long. A longer time is divided. */
@@ -83,18 +85,33 @@ export class Simulation {
   private continued(last: Moment, aim: Aim, seconds: number): Moment | undefined {
     const [before, found] = [last.aim.body.state, aim.body.state];
     const measured = velocityBetween(before, found, seconds);
-    const expected = advanced(before, last.aimVelocity ?? measured, seconds);
-    const hasJumped = isJump(expected, found, seconds) || hasFlipped(measured, seconds);
-    let moment: Moment | undefined = last.aimVelocity ? last : { ...last, velocity: measured };
-    if (hasJumped) moment = carried(last, expected, aim, seconds);
+    const hasJumped = isJump(before, last.aimVelocity, found, seconds) || hasFlipped(measured, seconds);
+    const moving = last.aimVelocity ? last : { ...last, velocity: measured };
+    const start = hasJumped ? carried(last, aim, seconds) : moving;
+    const end = this.divided(start, aim, seconds);
+    if (!end || !hasJumped) return end && { ...end, aimVelocity: measured };
+    // After a second jump in a row, it is the velocity that is in doubt.
+    const isKnown = last.aimVelocity && !last.hasJumped;
+    return {
+      ...end,
+      aimVelocity: isKnown ? velocityBetween(start.aim.body.state, found, seconds) : undefined,
+      hasJumped,
+    };
+  }
 
-    const [start, steps] = [moment.aim, Math.ceil(seconds / MAX_STEP_S)];
-    for (let step = 1; step <= steps && moment; step++)
-      moment = this.stepped(moment, step < steps ? between(start, aim, step / steps) : aim, seconds / steps);
-    if (!moment || !hasJumped) return moment && { ...moment, aimVelocity: measured };
-    // A second jump in a row says that it was the velocity that was wrong.
-    const aimVelocity = last.hasJumped ? undefined : velocityBetween(start.body.state, found, seconds);
-    return { ...moment, aimVelocity, hasJumped };
+  /** Goes to an aim in as many steps as it takes. Forces and torques are their means. */
+  private divided(start: Moment, aim: Aim, seconds: number): Moment | undefined {
+    const steps = Math.ceil(seconds / MAX_STEP_S);
+    const [forces, torques] = [new Map<ContactSite, Vec3>(), new Float64Array(DOFS)];
+    let moment: Moment | undefined = start;
+    for (let step = 1; step <= steps; step++) {
+      moment = this.stepped(moment, step < steps ? between(start.aim, aim, step / steps) : aim, seconds / steps);
+      if (!moment) return undefined;
+      for (const { site, force } of moment.loads)
+        forces.set(site, vec3.addScaled(forces.get(site) ?? vec3.ZERO, force, 1 / steps));
+      for (let dof = 0; dof < DOFS; dof++) torques[dof] += moment.torques[dof] / steps;
+    }
+    return { ...moment, loads: [...forces].map(([site, force]) => ({ site, force })), torques };
   }
 
   private stepped({ body, velocity, aim: from }: Moment, to: Aim, stepS: number): Moment | undefined {
@@ -118,8 +135,9 @@ function hasFlipped(velocity: Float64Array, seconds: number): boolean {
 }
 
 /** The last moment as it would have been, had the estimate always been as it is after its jump. */
-function carried(last: Moment, expected: BodyState, aim: Aim, seconds: number): Moment {
+function carried(last: Moment, aim: Aim, seconds: number): Moment {
   const [before, found] = [last.aim.body.state, aim.body.state];
+  const expected = expectedAfter(before, last.aimVelocity, seconds);
   const R_new_old = mat3.multiply(found.T_world_pelvis.R, mat3.transpose(expected.T_world_pelvis.R));
   const turned = (velocity: Float64Array): Float64Array => {
     const copy = velocity.map((rate, dof) => (isFlip(rate, dof, seconds) ? 0 : rate));

@@ -23,7 +23,7 @@ export interface StepResult {
  * The residual's cost, as the time by which it delays a motion that the ground cannot cause. It cannot be forbidden: the
  * estimate is never quite in balance, and people lean on things that no map holds.
  */
-const RESIDUAL_DELAY_S = 0.01;
+const RESIDUAL_DELAY_S = 0.02;
 /** A residual moment counts as the force that would give it on this lever. */
 const RESIDUAL_LEVER_M = 1;
 /** The same kind of cost for the joints' torques. It only shares out the load between the legs. */
@@ -36,8 +36,8 @@ const problem = new StepProblem();
 export function solveStep(step: Step, ground: Ground, friction: number): StepResult | undefined {
   const { body, velocity, to, stepS } = step;
   const turning = rotationControl(step);
-  const touches = findTouches(step, ground);
   problem.begin(body, velocity, turning, stepS);
+  const touches = findTouches(step, ground, problem.dynamics.centreOfMass);
   problem.bear(
     touches.flatMap(({ pads }) => pads),
     friction,

@@ -10,9 +10,9 @@ import { AXES, type StepProblem } from "./step-problem.ts";
 /** An error in the posture is gone within a few frames. */
 const POSTURE_TIME_S = 0.05;
 /** One in the whole body's place is given longer, so that a body that floats or sinks moves, and does not crouch. */
-const PLACE_TIME_S = 0.15;
+const PLACE_TIME_S = 0.1;
 /** The joints' positions have a weight of 1 together. A turn counts as the travel that it gives to a lever this long. */
-const LEVER_M = 0.2;
+const LEVER_M = 0.13;
 /** The say of measured joint velocities, against the differences of poses. */
 const MEASURED_SHARE = 0.3;
 

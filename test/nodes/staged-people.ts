@@ -60,7 +60,7 @@ export function byHand(
     isLive: () => false,
     params: { ...Object.fromEntries(defaults), ...changes },
     publish: Object.fromEntries(Object.keys(node.outputs ?? {}).map((output) => [output, publisher(output)])),
-  } as never) as { step(inputs: object, stampNs: bigint): void; finish(): void };
+  } as never) as { step(inputs: object, stampNs: bigint): void; finish(statistics: object, closing: object): void };
   const call = <T>(action: () => void) => {
     published = {};
     action();
@@ -69,6 +69,6 @@ export function byHand(
   return {
     warnings,
     step: <T>(inputs: object, stampNs = 0n) => call<T>(() => instance.step(inputs, stampNs)),
-    finish: <T>() => call<T>(() => instance.finish()),
+    finish: <T>(closing: object = {}) => call<T>(() => instance.finish({}, closing)),
   };
 }
