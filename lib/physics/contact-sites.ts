@@ -12,6 +12,8 @@ export interface ContactSite extends Site {
   readonly radius: number;
   /** Where forces act, from its lowest point and in the joint's frame. None for a site that is only kept clear. */
   readonly pads: readonly Vec3[];
+  /** On a foot: those of `SOLE_SITES` that it is the middle of. */
+  readonly between?: readonly number[];
   readonly isSeat?: boolean;
 }
 
@@ -27,8 +29,8 @@ function ball(name: string, joint: number, radius: number, offset = vec3.ZERO): 
 /** The first are `SOLE_SITES`. */
 export const CONTACT_SITES: readonly ContactSite[] = [
   ...FOOT_SITES.flatMap(([heel, front], foot) => [
-    { ...SOLE_SITES[heel], name: `${SIDES[foot]}_heel`, radius: 0, pads: HEEL_PADS },
-    { ...SOLE_SITES[front], name: `${SIDES[foot]}_ball`, radius: 0, pads: BALL_PADS },
+    { ...SOLE_SITES[heel], name: `${SIDES[foot]}_heel`, radius: 0, pads: HEEL_PADS, between: [heel] },
+    { ...SOLE_SITES[front], name: `${SIDES[foot]}_ball`, radius: 0, pads: BALL_PADS, between: [front] },
   ]),
   ...FOOT_SITES.map(([heel, front], foot) => ({
     name: `${SIDES[foot]}_arch`,
@@ -36,6 +38,7 @@ export const CONTACT_SITES: readonly ContactSite[] = [
     offset: vec3.lerp(SOLE_SITES[heel].offset, SOLE_SITES[front].offset, 0.5),
     radius: 0,
     pads: [],
+    between: [heel, front],
   })),
   ...SIDES.flatMap((side) => [
     ball(`knee_${side}`, JOINT[`${side}_knee`], 0.028),

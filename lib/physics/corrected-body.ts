@@ -10,7 +10,7 @@ import * as vec3 from "../geometry/vec3.ts";
 import { lowestPointOf } from "./contact-sites.ts";
 import { GRAVITY_M_S2 } from "./dynamics.ts";
 import { typicalMassKg } from "./segments.ts";
-import type { Simulated } from "./simulation.ts";
+import type { StepResult } from "./step.ts";
 
 export interface PhysicsOptions {
   /** Forces are in proportion to it, and the motion does not depend on it. Without it, it follows from the stature. */
@@ -41,7 +41,7 @@ export interface CorrectedBody {
 /** A smaller share of the body's weight is no load. */
 const LEAST_LOAD = 0.001;
 
-export function correctedBody(estimate: PlacedBody, simulated: Simulated, options: PhysicsOptions): CorrectedBody {
+export function correctedBody(estimate: PlacedBody, simulated: StepResult, options: PhysicsOptions): CorrectedBody {
   const { body, loads, torques } = simulated;
   const massKg = options.massKg ?? typicalMassKg(estimate.shape[0]);
   return {

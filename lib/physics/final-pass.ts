@@ -19,6 +19,8 @@ export type TerrainSource = (feet: Vec3) => Terrain;
 /** After this much travel a new terrain is asked for, before a stride reaches the old one's edge. */
 const RESURVEY_M = 0.4;
 
+/** The path is gone over several times. Beyond this many, its terrains are surveyed anew each time, to bound the memory. */
+const KEPT_TERRAINS = 256;
 /** Only the sure part of a stance is pinned. At its ends the foot rolls, and that is real. */
 const FOOTHOLD_PROBABILITY = 0.75;
 
@@ -36,13 +38,21 @@ function unbrokenSpans(track: readonly PlacedBody[]): PlacedBody[][] {
   return spans;
 }
 
+/** The terrain at each frame. Frames are best asked for in order. */
 function alongPath(source: TerrainSource, soles: readonly (readonly Vec3[])[]): (frame: number) => Terrain {
-  let last: { readonly feet: Vec3; readonly terrain: Terrain } | undefined;
+  const stations: Vec3[] = [];
+  const stationOf = soles.map((sites) => {
+    const [x, y] = vec3.centroid(sites);
+    const [feet, last]: [Vec3, Vec3 | undefined] = [[x, y, Math.min(...sites.map((sole) => sole[2]))], stations.at(-1)];
+    if (!last || vec3.distance(last, feet) > RESURVEY_M) stations.push(feet);
+    return stations.length - 1;
+  });
+  const kept: { readonly station: number; readonly terrain: Terrain }[] = [];
   return (frame) => {
-    const [x, y] = vec3.centroid(soles[frame]);
-    const feet: Vec3 = [x, y, Math.min(...soles[frame].map((sole) => sole[2]))];
-    if (!last || vec3.distance(last.feet, feet) > RESURVEY_M) last = { feet, terrain: source(feet) };
-    return last.terrain;
+    const station = stationOf[frame];
+    const slot = Math.min(station, KEPT_TERRAINS - 1);
+    if (kept[slot]?.station !== station) kept[slot] = { station, terrain: source(stations[station]) };
+    return kept[slot].terrain;
   };
 }
 
@@ -53,8 +63,9 @@ function correctSpan(span: readonly PlacedBody[], source: TerrainSource, options
   const [soles, plantedAt] = [footfalls.map((frame) => frame.soles), plantingOf(footfalls)];
   const probabilities = timesS.map((_, at) => plantedAt(at));
   const planted = probabilities.map((sites) => sites.map((probability) => probability >= FOOTHOLD_PROBABILITY));
-  const plan = planSoles({ timesS, soles, planted }, alongPath(source, soles));
-  const [simulation, terrainAt] = [new Simulation(options.friction), alongPath(source, soles)];
+  const terrainAt = alongPath(source, soles);
+  const plan = planSoles({ timesS, soles, planted }, terrainAt);
+  const simulation = new Simulation(options.friction);
   return span.map((estimate, at) => {
     const aim = { body: poseBody(states[at]), planted: probabilities[at], soles: plan[at] };
     const simulated = simulation.follow(aim, timesS[at] - timesS[Math.max(0, at - 1)], terrainAt(at));

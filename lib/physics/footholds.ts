@@ -1,6 +1,6 @@
 /** Plans the soles' paths with hindsight: each stance where the estimate has it on average, and on the ground. */
 import { sum } from "../base/statistics.ts";
-import { SOLE_SITES } from "../body/feet.ts";
+import { FOOT_SITES, SOLE_SITES } from "../body/feet.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import { OTHER_END } from "./contact-sites.ts";
@@ -8,10 +8,16 @@ import { Ground, type Terrain } from "./ground.ts";
 import { filtered, gaussianTaps, parabolaTaps } from "./smoothing.ts";
 
 /** A stance is averaged over a window of this sigma: all of a step, and not all of a long stand, in which feet shuffle. */
-const STANCE_SIGMA_S = 0.4;
+const STANCE_SIGMA_S = 0.6;
 /** In the air a foot keeps its shift, from one stance to the next. In a long flight the shift fades in this time. */
 const FADING_S = 1;
 
+/** A foot makes its detour round an edge at this rate. */
+const DETOUR_M_S = 0.8;
+/** How far a shoe reaches beyond the points of its sole. */
+const SHOE_M = { ahead: 0.04, behind: 0.025, aside: 0.025 };
+/** A bump that is lower than this, beside the sole, is the map's noise. */
+const ROUGHNESS_M = 0.03;
 /** The corners where a stance begins and ends are rounded by this much, or they would be spikes in the forces. */
 const ROUNDING_SIGMA_S = 0.035;
 
@@ -56,27 +62,94 @@ function bridged(shifts: readonly (Vec3 | undefined)[], timesS: readonly number[
   });
 }
 
-/** For each frame, where `SOLE_SITES` should be. `terrainAt` is asked for the frames in order. */
+/** Points round a shoe, at the height of the nearer end of its sole. */
+function outlineOf(heel: Vec3, ball: Vec3): Vec3[] {
+  const ahead = vec3.normalize(vec3.sub(ball, heel));
+  const [along, aside]: Vec3[] = [
+    [ahead[0], ahead[1], 0],
+    [-ahead[1], ahead[0], 0],
+  ];
+  const sides = [heel, ball].flatMap((end) => [1, -1].map((sign) => vec3.addScaled(end, aside, sign * SHOE_M.aside)));
+  return [vec3.addScaled(ball, along, SHOE_M.ahead), vec3.addScaled(heel, along, -SHOE_M.behind), ...sides];
+}
+
+/** The longest of the ways that lead a foot out of the ground: up, or back from a riser. */
+function wayOut([heel, ball]: readonly Vec3[], ground: Ground, way: "up" | "back"): Vec3 {
+  const wayOf = (point: Vec3): Vec3 => {
+    const solid = ground.solidAt(point, point[2]);
+    if (solid?.isUnderfoot) return [0, 0, way === "up" ? Math.max(0, solid.topM - point[2]) : 0];
+    return solid?.side && way === "back" ? vec3.scale(solid.side.direction, solid.side.distanceM) : vec3.ZERO;
+  };
+  const ways = [heel, vec3.lerp(heel, ball, 0.5), ball].map(wayOf);
+  ways.push(
+    ...outlineOf(heel, ball)
+      .map(wayOf)
+      .filter(([, , upM]) => upM === 0 || upM > ROUGHNESS_M),
+  );
+  return ways.reduce(longer);
+}
+
+function longer(a: Vec3, b: Vec3): Vec3 {
+  return vec3.norm(b) > vec3.norm(a) ? b : a;
+}
+
+/** Lets each of one foot's detours begin in good time and end gently, but not reach into a stance. */
+function eased(detours: readonly Vec3[], { timesS, planted }: Footsteps, ends: readonly number[]): Vec3[] {
+  const result = [...detours];
+  const spread = (at: number, from: number): void => {
+    const share = 1 - (DETOUR_M_S * Math.abs(timesS[at] - timesS[from])) / vec3.norm(result[from]);
+    if (share > 0 && !ends.some((end) => planted[at][end]))
+      result[at] = longer(result[at], vec3.scale(result[from], share));
+  };
+  for (let at = 1; at < result.length; at++) spread(at, at - 1);
+  for (let at = result.length - 2; at >= 0; at--) spread(at, at + 1);
+  return result;
+}
+
+/** For each frame, where `SOLE_SITES` should be. */
 export function planSoles(steps: Footsteps, terrainAt: (frame: number) => Terrain): Vec3[][] {
   const { timesS, soles } = steps;
-  const stances = SOLE_SITES.map((_, site) => stancesOf(steps, site));
   const ground = new Ground();
-  const shifts = soles.map((sites, at) => {
-    ground.terrain = terrainAt(at);
-    return sites.map((sole, site) => {
-      const stance = stances[site][at];
-      return stance && vec3.sub([stance[0], stance[1], ground.supportOf(stance) ?? stance[2]], sole);
-    });
+  const groundAt = (frame: number): Ground => Object.assign(ground, { terrain: terrainAt(frame) });
+  const stances = SOLE_SITES.map((_, site) => stancesOf(steps, site));
+  const stanceShifts = soles.map((sites, at) => {
+    const places = stances.map((own) => own[at]);
+    const supportsM = FOOT_SITES.flatMap((ends) => groundAt(at).supportsOf(ends.map((end) => places[end])));
+    return places.map(
+      (place, site) => place && vec3.sub([place[0], place[1], supportsM[site] ?? place[2]], sites[site]),
+    );
   });
-  const paths = OTHER_END.map((other, site) =>
+  const shifts = OTHER_END.map((other, site) =>
     bridged(
-      shifts.map((own) => own[site] ?? own[other]),
+      stanceShifts.map((own) => own[site] ?? own[other]),
       timesS,
     ),
   );
-  const planned = soles.map((sites, at) => sites.map((sole, site) => vec3.add(sole, paths[site][at])));
-  return planned.map((sites, at) => {
+  let plan = soles.map((sites, at) => sites.map((sole, site) => vec3.add(sole, shifts[site][at])));
+
+  for (const way of ["up", "back"] as const) {
+    const ways = plan.map((sites, at) =>
+      FOOT_SITES.map((ends) =>
+        wayOut(
+          ends.map((end) => sites[end]),
+          groundAt(at),
+          way,
+        ),
+      ),
+    );
+    const detours = FOOT_SITES.map((ends, foot) =>
+      eased(
+        ways.map((feet) => feet[foot]),
+        steps,
+        ends,
+      ),
+    );
+    plan = plan.map((sites, at) =>
+      FOOT_SITES.flatMap((ends, foot) => ends.map((end) => vec3.add(sites[end], detours[foot][at]))),
+    );
+  }
+  return plan.map((sites, at) => {
     const taps = parabolaTaps(timesS, at, ROUNDING_SIGMA_S);
-    return sites.map((_, site) => filtered(taps, (frame) => planned[frame][site]));
+    return sites.map((_, site) => filtered(taps, (frame) => plan[frame][site]));
   });
 }

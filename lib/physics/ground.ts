@@ -7,16 +7,18 @@ export type Terrain = (xM: number, yM: number) => { readonly heightM: number; re
 
 export const UNMAPPED: Terrain = () => undefined;
 
-/** The free side of a plane: the points p with normal · p ≥ offset. */
-export interface Barrier {
-  readonly normal: Vec3;
-  readonly offsetM: number;
+/** A level way to another surface. */
+export interface Sidestep {
+  readonly direction: Vec3;
+  readonly distanceM: number;
 }
 
-interface Neighbour {
-  readonly distanceM: number;
-  readonly direction: Vec3;
-  readonly heightM: number | undefined;
+/** The ground at a point: its top, which may be above the point, and then perhaps a way out of its side. */
+export interface Solid {
+  readonly topM: number;
+  readonly side?: Sidestep;
+  /** Whether the shortest way out is by the top. */
+  readonly isUnderfoot: boolean;
 }
 
 /** A cell that is less sure than this knows no more than the body does. Holes that were filled in soon are. */
@@ -25,15 +27,17 @@ const TRUSTED_SIGMA_M = 0.04;
 const SAMPLE_SPACING_M = 0.02;
 /** Of those nine, this many must be trusted and lie this near the median. A wall's side and clutter fail that. */
 const AGREEING = { samples: 5, withinM: 0.02 };
-/**
- * How far a body's estimate may be from a surface that it stands on: one mapped right under it, and one that is only
- * near or assumed. The second is half a stair's rise, and beyond it the foot is likelier to be on another step.
- */
-const REACH_M = { mapped: 0.12, assumed: 0.085 };
+/** How far the estimate of a foot may be from the surface that it stands on. */
+const REACH_M = {
+  /** From one that is only beside it, or assumed: half a stair's rise. Further off, it is likelier on another step. */
+  near: 0.085,
+  /** Above one that is mapped right under it. */
+  above: 0.12,
+  /** Within one: IMUs can miss a whole stair. What is higher still may be a seat or a table, with room under it. */
+  within: 0.25,
+};
 /** Map and body disagree sideways by up to the last of these. */
 const ASIDE_M = [0.02, 0.04, 0.06, 0.08];
-/** What rises further above a point may be a table or a rail, with room under it. */
-const TALLEST_SOLID_M = 0.3;
 
 const COMPASS: readonly Vec3[] = Array.from({ length: 8 }, (_, at) => [
   Math.cos((at * Math.PI) / 4),
@@ -49,48 +53,58 @@ export class Ground {
 
   /** The height of what a planted sole stands on. Undefined if nothing known is near, so that the sole's word stands. */
   supportOf(sole: Vec3): number | undefined {
-    const under = this.surfaceAt(sole);
-    const isWithin = (heightM: number | undefined, reachM: number): heightM is number =>
-      heightM !== undefined && Math.abs(heightM - sole[2]) <= reachM;
-    const beside = (): number | undefined =>
-      this.nearest(sole, (heightM) => isWithin(heightM, REACH_M.assumed))?.heightM;
-    const mappedM = isWithin(under, REACH_M.assumed)
-      ? under
-      : (beside() ?? (isWithin(under, REACH_M.mapped) ? under : undefined));
-    if (mappedM !== undefined) this.lastLevelM = mappedM;
-    return mappedM ?? [this.lastLevelM, 0].find((levelM) => isWithin(levelM, REACH_M.assumed));
+    const isNear = (heightM: number | undefined): boolean =>
+      heightM !== undefined && Math.abs(heightM - sole[2]) <= REACH_M.near;
+    const underM = this.surfaceAt(sole);
+    let mappedM = isNear(underM) ? underM : this.nearest(sole, isNear)?.heightM;
+    if (underM !== undefined && sole[2] <= underM + REACH_M.above && sole[2] >= underM - REACH_M.within)
+      mappedM ??= underM;
+    this.lastLevelM = mappedM ?? this.lastLevelM;
+    return mappedM ?? [this.lastLevelM, 0].find(isNear);
   }
 
-  /**
-   * What keeps a point out of the ground: the surface under it, or the riser that it has run into, whichever is the
-   * shorter way out. `seenM` is its height by the estimate, and a surface far above that is not its ground.
-   */
-  barrierAt(point: Vec3, seenM: number): Barrier | undefined {
-    const mappedM = this.surfaceAt(point);
-    if (mappedM === undefined) {
-      const levelM = Math.min(this.lastLevelM, 0);
-      return levelM - seenM <= REACH_M.assumed ? { normal: vec3.UNIT_Z, offsetM: levelM } : undefined;
+  /** The same for those ends of one foot that are planted. Where they disagree, the one that must rise takes the other along. */
+  supportsOf(ends: readonly (Vec3 | undefined)[]): (number | undefined)[] {
+    const supportsM = ends.map((end) => end && this.supportOf(end));
+    const risesM = ends.map((end, at) => (end ? (supportsM[at] ?? -Infinity) - end[2] : -Infinity));
+    const riseM = Math.max(...risesM);
+    return ends.map((end, at) => {
+      if (!end || riseM === -Infinity || riseM - risesM[at] <= REACH_M.near) return supportsM[at];
+      return this.supportOf([end[0], end[1], end[2] + riseM]) ?? end[2] + riseM;
+    });
+  }
+
+  /** The height of the ground under a point, unless that is far above `seenM`, the point's height by the estimate. */
+  floorUnder(point: Vec3, seenM: number): number | undefined {
+    const heightM = this.surfaceAt(point) ?? Math.min(this.lastLevelM, 0);
+    return heightM - seenM <= REACH_M.near ? heightM : undefined;
+  }
+
+  /** The same for a point of a foot, which can also run into a step. */
+  solidAt(point: Vec3, seenM: number): Solid | undefined {
+    const topM = this.surfaceAt(point);
+    if (topM === undefined) {
+      const levelM = this.floorUnder(point, seenM);
+      return levelM === undefined ? undefined : { topM: levelM, isUnderfoot: true };
     }
-    const depthM = mappedM - point[2];
-    const canRise = mappedM - seenM <= REACH_M.mapped;
-    if (depthM > ASIDE_M[0] && depthM < TALLEST_SOLID_M) {
-      const isFree = (heightM: number | undefined): boolean =>
-        heightM === undefined ? !canRise : heightM < Math.min(point[2] + ASIDE_M[0], mappedM - REACH_M.assumed);
-      const exit = this.nearest(point, isFree, canRise ? depthM : Infinity);
-      if (exit)
-        return { normal: exit.direction, offsetM: vec3.dot(exit.direction, point) + exit.distanceM - ASIDE_M[0] / 2 };
-    }
-    return canRise ? { normal: vec3.UNIT_Z, offsetM: mappedM } : undefined;
+    const depthM = topM - point[2];
+    if (Math.min(depthM, topM - seenM) > REACH_M.within) return undefined;
+    if (depthM <= ASIDE_M[0]) return { topM, isUnderfoot: true };
+    // Where nothing is mapped there may be room, which is likelier than that the estimate is far too low.
+    const side = this.nearest(point, (heightM) =>
+      heightM === undefined
+        ? topM - seenM > REACH_M.above
+        : heightM < Math.min(point[2] + ASIDE_M[0], topM - REACH_M.near),
+    );
+    return { topM, side, isUnderfoot: !side || depthM <= side.distanceM };
   }
 
   /** The nearest surface beside a place that passes a test. The direction is the mean of those that do. */
   private nearest(
     place: Vec3,
     passes: (heightM: number | undefined) => boolean,
-    withinM = Infinity,
-  ): Neighbour | undefined {
+  ): (Sidestep & { heightM?: number }) | undefined {
     for (const distanceM of ASIDE_M) {
-      if (distanceM > withinM) break;
       const found = COMPASS.map((direction) => ({
         direction,
         heightM: this.surfaceAt(vec3.addScaled(place, direction, distanceM)),
@@ -98,7 +112,8 @@ export class Ground {
       if (found.length === 0) continue;
       const mean = vec3.centroid(found.map(({ direction }) => direction));
       const direction = vec3.norm(mean) > 0.5 ? vec3.normalize(mean) : found[0].direction;
-      return { distanceM, direction, heightM: found[found.length >> 1].heightM };
+      // The edge lies between this ring and the last.
+      return { distanceM: distanceM - ASIDE_M[0] / 2, direction, heightM: found[found.length >> 1].heightM };
     }
     return undefined;
   }

@@ -48,14 +48,16 @@ export class QuadraticProgram {
   private constraints: Constraint[] = [];
   private pool = new Float64Array(0);
   private pooled = 0;
-  private active: Active[] = [];
-  private spare: Float64Array[] = [];
-  private capacity = 0;
+  private readonly active: Active[] = [];
+  private readonly spare: Float64Array[] = [];
+  private isFactorised = false;
 
   reset(size: number): void {
     if (this.whitened.length < size)
       [this.factor, this.whitened] = [new Float64Array(size * size), new Float64Array(size)];
     [this.size, this.constraints, this.pooled] = [size, [], 0];
+    for (const { normal, column } of this.active.splice(0)) this.spare.push(normal, column);
+    this.isFactorised = false;
     this.factor.fill(0, 0, size * size);
     this.whitened.fill(0);
   }
@@ -92,11 +94,16 @@ export class QuadraticProgram {
     this.constraints.push({ indices, start, bound, compliance: 1 / weight, length, isActive: false });
   }
 
-  /** Undefined if the costs leave x undetermined, or the hard constraints contradict each other. */
+  /**
+   * Undefined if the costs leave x undetermined, or the hard constraints contradict each other. After an answer,
+   * constraints may be added, and the next call goes on from there.
+   */
   solve(): Float64Array | undefined {
-    if (!this.factorise()) return undefined;
-    this.releaseAll();
-    this.solveLower(this.whitened, 0);
+    if (!this.isFactorised) {
+      if (!this.factorise()) return undefined;
+      this.solveLower(this.whitened, 0);
+      this.isFactorised = true;
+    }
     const x = new Float64Array(this.size);
     for (let round = 0; round <= MAX_ROUNDS * this.constraints.length; round++) {
       this.unwhiten(x);
@@ -228,15 +235,9 @@ export class QuadraticProgram {
     }
   }
 
-  private releaseAll(): void {
-    for (const { normal, column } of this.active) this.spare.push(normal, column);
-    this.active = [];
-    const needed = Math.max(this.size, this.constraints.length);
-    if (needed > this.capacity) [this.capacity, this.spare] = [needed, []];
-  }
-
   /** Zeros, enough for a normal or a column. */
   private borrow(): Float64Array {
-    return this.spare.pop()?.fill(0) ?? new Float64Array(this.capacity);
+    const [needed, spare] = [Math.max(this.size, this.active.length + 1), this.spare.pop()];
+    return spare && spare.length >= needed ? spare.fill(0) : new Float64Array(needed);
   }
 }

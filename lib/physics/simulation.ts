@@ -1,7 +1,7 @@
 /** One person's simulated body, which follows their estimate through time. */
 
 import { clamp } from "../base/statistics.ts";
-import { type PosedBody, poseBody } from "../body/kinematics.ts";
+import { poseBody } from "../body/kinematics.ts";
 import { FREEDOMS } from "../body/posture.ts";
 import * as mat3 from "../geometry/mat3.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
@@ -24,13 +24,8 @@ const MAX_TURN = { noiseRad: 0.3, rateRadS: 25 };
 /** A body that is this far from its estimate has been caught on something, and is put down afresh. */
 const MAX_STRAY_M = 0.4;
 
-export interface Simulated extends Omit<StepResult, "velocity"> {
-  readonly body: PosedBody;
-}
-
-interface Moment extends Simulated {
+interface Moment extends StepResult {
   readonly aim: Aim;
-  readonly velocity: Float64Array;
   /** That of the estimate. Undefined until two estimates in a row have agreed on it. */
   readonly aimVelocity?: Float64Array;
   readonly hasJumped?: boolean;
@@ -52,14 +47,13 @@ export class Simulation {
   }
 
   /** Moves on by this time, to the next estimate. */
-  follow(aim: Aim, seconds: number, terrain: Terrain): Simulated {
+  follow(aim: Aim, seconds: number, terrain: Terrain): StepResult {
     const last = this.now;
     this.ground.terrain = terrain;
     this.waitedS += seconds;
     if (last && this.waitedS >= 0 && this.waitedS < MIN_STEP_S) return last;
-    let next =
+    const next =
       last && this.waitedS > 0 && this.waitedS <= MAX_GAP_S ? this.continued(last, aim, this.waitedS) : undefined;
-    if (next && hasStrayed(next)) next = undefined;
     if (last && (!next || next.hasJumped)) this.restarts++;
     [this.now, this.waitedS] = [next ?? this.putDown(aim), 0];
     return this.now;
@@ -77,8 +71,11 @@ export class Simulation {
       loads: [],
       torques: REST,
     };
-    for (let step = 0; step < SETTLING.steps; step++)
-      moment = { ...(this.stepped(moment, still, SETTLING.stepS) ?? moment), velocity: REST };
+    for (let step = 0; step < SETTLING.steps; step++) {
+      const next = this.stepped(moment, still, SETTLING.stepS);
+      if (!next) break;
+      moment = { ...next, velocity: REST };
+    }
     return { ...moment, aim };
   }
 
@@ -116,14 +113,9 @@ export class Simulation {
 
   private stepped({ body, velocity, aim: from }: Moment, to: Aim, stepS: number): Moment | undefined {
     const result = solveStep({ body, velocity, from, to, stepS }, this.ground, this.friction);
-    if (!result) return undefined;
-    const state = { ...advanced(body.state, result.velocity, stepS), shape: to.body.state.shape };
-    return { ...result, body: poseBody(state), aim: to };
+    const isNear = result && vec3.distance(result.body.positions[0], to.body.positions[0]) < MAX_STRAY_M;
+    return isNear ? { ...result, aim: to } : undefined;
   }
-}
-
-function hasStrayed({ body, aim }: Moment): boolean {
-  return !body.positions.every((joint, at) => vec3.distance(joint, aim.body.positions[at]) < MAX_STRAY_M);
 }
 
 function isFlip(rate: number, dof: number, seconds: number): boolean {

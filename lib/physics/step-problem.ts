@@ -50,7 +50,7 @@ const LIMITED = FREEDOMS.map((freedom, index) => {
   return { ...freedom, index, ball, dofs };
 });
 
-/** Call `begin`, `bear`, any of the others, and `solve`. */
+/** Call `begin`, `bear`, any of the others, and `solve`. After that, only `pushPoint` and `solve` again. */
 export class StepProblem {
   readonly dynamics = new Dynamics();
   private readonly program = new QuadraticProgram();
@@ -59,9 +59,9 @@ export class StepProblem {
   private readonly row = new Float64Array(DOFS);
   private velocity: Float64Array = new Float64Array(DOFS);
   private stepS = 0;
-  private padCount = 0;
-  /** Jᵀ of all pads side by side, row by row. */
-  private padJacobians = new Float64Array(0);
+  private unknownCount = DOFS;
+  /** [M, −Jᵀ], row by row: τ is this times the unknowns, plus h. */
+  private torqueRows = new Float64Array(0);
 
   /** `expected` is a guess of q̈. The terms that are quadratic in the velocity are taken with it. */
   begin(body: PosedBody, velocity: Float64Array, expected: Float64Array, stepS: number): void {
@@ -78,17 +78,20 @@ export class StepProblem {
   /** Lets the ground push on these pads, within its friction cone about the vertical. */
   bear(pads: readonly Pad[], friction: number): void {
     const { program, row } = this;
-    const columns = 3 * pads.length;
-    program.reset(DOFS + columns);
-    [this.padCount, this.padJacobians] = [pads.length, new Float64Array(DOFS * columns)];
+    const columns = DOFS + 3 * pads.length;
+    program.reset(columns);
+    this.unknownCount = columns;
+    if (this.torqueRows.length < DOFS * columns) this.torqueRows = new Float64Array(DOFS * columns);
+    const rows = this.torqueRows.fill(0);
+    for (let dof = 0; dof < DOFS; dof++)
+      rows.set(this.massMatrix.subarray(DOFS * dof, DOFS * (dof + 1)), columns * dof);
     for (const [pad, { joint, position, weight }] of pads.entries()) {
       const unknowns = Int32Array.from(AXES.keys(), (axis) => DOFS + 3 * pad + axis);
       for (const [axis, direction] of AXES.entries()) {
         program.addPrior(unknowns[axis], 0, weight);
         this.dynamics.jacobianRow(joint, position, direction, row);
         const chain = CHAINS[joint];
-        for (let link = 0; link < chain.length; link++)
-          this.padJacobians[columns * chain[link] + 3 * pad + axis] = row[link];
+        for (let link = 0; link < chain.length; link++) rows[columns * chain[link] + unknowns[axis]] = -row[link];
       }
       row[2] = friction * Math.cos(Math.PI / CONE_FACES);
       for (let face = 0; face < CONE_FACES; face++) {
@@ -147,29 +150,43 @@ export class StepProblem {
       }
   }
 
-  /** `torqueWeightOf` gives the cost of the square of each entry of τ. */
-  solve(torqueWeightOf: (dof: number) => number): StepSolution | undefined {
-    const { massMatrix, padJacobians, bias } = this;
-    const columns = 3 * this.padCount;
-    const [indices, values] = [new Int32Array(DOFS + columns), new Float64Array(DOFS + columns)];
-    /** Fills in the entries of a row of [M, −Jᵀ] that are not zero, and counts them. */
-    const gather = (dof: number): number => {
+  /** Demands that a point ends this much further along a direction than it does under a solution. */
+  pushPoint(
+    { joint, position }: BodyPoint,
+    direction: Vec3,
+    byM: number,
+    { acceleration }: StepSolution,
+    weight: number,
+  ): void {
+    const reached = vec3.dot(direction, this.dynamics.pointVelocity(joint, position, acceleration));
+    const row = this.dynamics.jacobianRow(joint, position, direction, this.row);
+    this.program.addConstraint(CHAINS[joint], row, reached + byM / this.stepS ** 2, weight);
+  }
+
+  /** Adds a cost for the square of each entry of τ. */
+  spareTorques(weightOf: (dof: number) => number): void {
+    const { torqueRows, bias, unknownCount } = this;
+    const [indices, values] = [new Int32Array(unknownCount), new Float64Array(unknownCount)];
+    for (let dof = 0; dof < DOFS; dof++) {
       let count = 0;
-      for (let column = 0; column < DOFS + columns; column++) {
+      for (let column = 0; column < unknownCount; column++) {
         indices[count] = column;
-        values[count] = column < DOFS ? massMatrix[DOFS * dof + column] : -padJacobians[columns * dof + column - DOFS];
+        values[count] = torqueRows[unknownCount * dof + column];
         if (values[count] !== 0) count++;
       }
-      return count;
-    };
-    for (let dof = 0; dof < DOFS; dof++)
-      this.program.addCost(indices, values, -bias[dof], torqueWeightOf(dof), gather(dof));
+      this.program.addCost(indices, values, -bias[dof], weightOf(dof), count);
+    }
+  }
+
+  solve(): StepSolution | undefined {
+    const { torqueRows, unknownCount } = this;
     const unknowns = this.program.solve();
     if (!unknowns) return undefined;
-    const torques = bias.slice();
+    const torques = this.bias.slice();
     for (let dof = 0; dof < DOFS; dof++)
-      for (let entry = gather(dof) - 1; entry >= 0; entry--) torques[dof] += values[entry] * unknowns[indices[entry]];
-    const forces = Array.from({ length: this.padCount }, (_, pad) => tripleFrom(unknowns, DOFS + 3 * pad));
+      for (let column = 0; column < unknownCount; column++)
+        torques[dof] += torqueRows[unknownCount * dof + column] * unknowns[column];
+    const forces = Array.from({ length: (unknownCount - DOFS) / 3 }, (_, pad) => tripleFrom(unknowns, DOFS + 3 * pad));
     return { acceleration: unknowns.slice(0, DOFS), forces, torques };
   }
 }

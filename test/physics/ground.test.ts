@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import * as vec3 from "../../lib/geometry/vec3.ts";
 import { Ground } from "../../lib/physics/ground.ts";
 
 /** A floor at 0.03 and a block on it from x = 0, both mapped for y < 1. */
@@ -23,16 +22,32 @@ test("beyond the map the ground goes on at the last height that bore the body, o
   expect([0.24, 0.05, 0.4, -0.17].map((zM) => ground.supportOf([1, 2, zM]))).toEqual([0.2, 0, undefined, undefined]);
 });
 
-test("a point in a step leaves by the tread or by the riser, whichever is nearer", () => {
-  const ground = groundWithBlock(0.2);
-  expect(ground.barrierAt([0.1, 0, 0.15], 0.15)).toEqual({ normal: vec3.UNIT_Z, offsetM: 0.2 });
-  const riser = ground.barrierAt([0.03, 0, 0.05], 0.05);
-  expect(riser?.normal[0]).toBeCloseTo(-1, 6);
-  expect(Math.abs(riser?.offsetM ?? 1)).toBeLessThan(0.011);
+test("a sole that is deep in a step takes the other end of its foot up with it", () => {
+  const [heel, ball] = groundWithBlock(0.2).supportsOf([
+    [-0.04, 0, 0.04],
+    [0.13, 0, 0.04],
+  ]);
+  expect([heel, ball]).toEqual([0.2, 0.2]);
+  expect(
+    groundWithBlock(0.2).supportsOf([
+      [-0.13, 0, 0.04],
+      [0.04, 0, 0.04],
+    ]),
+  ).toEqual([0.03, 0.03]);
 });
 
-test("a foot may go under a table, and down stairs that were never mapped", () => {
-  expect(groundWithBlock(0.7).barrierAt([0.03, 0, 0.05], 0.05)).toBeUndefined();
-  expect(new Ground().barrierAt([0, 0, 0], -0.05)?.offsetM).toBe(0);
-  expect(new Ground().barrierAt([0, 0, 0], -0.15)).toBeUndefined();
+test("a point in a step leaves by the tread or by the riser, whichever is nearer", () => {
+  const ground = groundWithBlock(0.2);
+  expect(ground.solidAt([0.07, 0, 0.15], 0.15)).toMatchObject({ topM: 0.2, isUnderfoot: true });
+  const { side, isUnderfoot } = ground.solidAt([0.03, 0, 0.05], 0.05) ?? {};
+  expect(isUnderfoot).toBe(false);
+  expect(side?.direction[0]).toBeCloseTo(-1, 6);
+  expect(side?.distanceM).toBeCloseTo(0.03, 6);
+});
+
+test("a foot may go under a table, a hand under a low shelf, and both down stairs that were never mapped", () => {
+  expect(groundWithBlock(0.7).solidAt([0.03, 0, 0.05], 0.05)).toBeUndefined();
+  expect(groundWithBlock(0.2).floorUnder([0.3, 0, 0.05], 0.05)).toBeUndefined();
+  expect(new Ground().solidAt([0, 0, 0], -0.05)?.topM).toBe(0);
+  expect(new Ground().solidAt([0, 0, 0], -0.15)).toBeUndefined();
 });
