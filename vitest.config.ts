@@ -1,11 +1,17 @@
 import { defineConfig } from "vitest/config";
+import { bindImports } from "./test/runner/bind-imports.ts";
+import { LongestFirst } from "./test/runner/longest-first.ts";
 
 export default defineConfig({
+  plugins: [bindImports()],
   test: {
     // See cli/no-telemetry.ts. Some tests open networks without passing through it.
-    env: { ORT_DISABLE_TELEMETRY: "1" },
+    // OpenBLAS would spin on every core in each Python that a test starts.
+    env: { ORT_DISABLE_TELEMETRY: "1", OPENBLAS_NUM_THREADS: "1" },
     // Vitest would keep one core for itself, which is half of the smallest machine.
     maxWorkers: "100%",
+    sequence: { sequencer: LongestFirst },
+    setupFiles: ["test/runner/set-up.ts"],
     projects: [
       {
         extends: true,

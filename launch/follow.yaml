@@ -7,6 +7,7 @@ args:
   calib: { help: "A calibration file; without one, the focal length is estimated" }
   height: { help: The main person's stature in metres }
   causal: { help: "Write what was published while running, and skip the refinement" }
+  physics: { help: "Correct the people by simulating their dynamics on the ground" }
   body_model: { help: "An SMPL model as .npz, to show in the report in place of our own mesh" }
   foxglove: { help: "The port on which to serve the running graph to Foxglove, or 0 for any free one" }
   camera_topic: { help: "Over ROS 2, the image topic of another driver, in place of a video" }
@@ -54,6 +55,9 @@ nodes:
   - type: elevation_mapper
     container: estimation
     remap: { map/surface: map/points }
+  - type: physics_corrector
+    if: $(var physics)
+    container: io
 
   - type: image_compressor
     container: io

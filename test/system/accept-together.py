@@ -9,6 +9,8 @@ from pathlib import Path
 
 tools, outputs, *names = sys.argv[1:]
 sys.path.insert(0, tools)
+# Nothing is written beside the tools.
+sys.dont_write_bytecode = True
 from accept import run_case
 
 groups = tomllib.loads((Path(tools) / "cases.toml").read_text())

@@ -1,34 +1,36 @@
-import { execFile } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { expect, test } from "vitest";
-import { packagePath } from "../../lib/base/paths.ts";
+import { expect, test, vi } from "vitest";
+import { giveWay } from "../runner/give-way.ts";
+import { ALL_HOLD, accept } from "./acceptance.ts";
+import { expectIdsInEveryFrame, expectOneManAtDesk, expectTruePeople } from "./followed-people.ts";
 
-/** Names from shared/tools/cases.toml, which holds their commands and limits. Those in one row share their command. */
-const CASES = [
-  "follow.solo first-run.solo",
-  "follow.forest first-run.forest",
-  "follow.hike first-run.hike",
-  "follow.kitti first-run.kitti",
-  "follow.solo-causal",
-  "follow.solo-uncalibrated",
-  "follow.pair",
-  "follow.rotation",
-  "follow.tripod",
-];
+/**
+ * Names from shared/tools/cases.toml, which holds their commands and limits, and what else must hold of the run's
+ * folder. Those in one row share their command. ros2/rig.test.ts runs follow.solo-causal, as its own reference.
+ */
+const CASES: Record<string, ((out: string) => Promise<void>) | undefined> = {
+  "follow.solo first-run.solo": (out) => expectTruePeople(out, "rendered-solo", [0], 0.99),
+  "follow.solo-uncalibrated": undefined,
+  // The taller one (1 in the truth) is seen first, and the other is hidden or outside for 8% of the time.
+  "follow.pair": (out) => expectTruePeople(out, "rendered-pair", [1, 0], 0.88),
+  "follow.rotation": expectOneManAtDesk,
+  "follow.forest first-run.forest": (out) => expectIdsInEveryFrame(out, 178, "0"),
+  "follow.kitti first-run.kitti": (out) => expectIdsInEveryFrame(out, 160, ""),
+  "follow.tripod": (out) => expectIdsInEveryFrame(out, 100, "0,1"),
+  "follow.hike first-run.hike": (out) => expectIdsInEveryFrame(out, 80, "0"),
+};
 
-test.each(CASES)("%s: every limit holds", async (names) => {
+giveWay();
+// One run refines and is scored, on one core, while another tracks.
+vi.setConfig({ maxConcurrency: 2 });
+
+test.concurrent.for(Object.keys(CASES))("%s: every limit holds", async (names) => {
   const outputs = mkdtempSync(join(tmpdir(), "kinegraph-accept-"));
-  const script = packagePath("test", "system", "accept-together.py");
-  const { stdout } = await promisify(execFile)(
-    process.env.KINEGRAPH_PYTHON ?? "python3",
-    ["-B", script, packagePath("..", "shared", "tools"), outputs, ...names.split(" ")],
-    { cwd: packagePath() },
-  );
-  console.log(stdout);
+  const { verdict, out } = await accept(names, outputs);
   // The outputs of a case that fails stay, to be looked at.
-  expect(stdout, `see ${outputs}`).toContain("all limits hold");
+  expect(verdict, `see ${outputs}`).toContain(ALL_HOLD);
+  await CASES[names]?.(out);
   rmSync(outputs, { recursive: true });
 });

@@ -12,6 +12,7 @@ import type { Figures } from "../../lib/eval/figures.ts";
 import { readPeopleCsv } from "../../lib/formats/results/people-csv.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { at } from "../cli/command-line.ts";
+import { giveWay } from "../runner/give-way.ts";
 import { film, follow, followScene, jpegsOf, RATE_HZ, scoreBetween, WIDTH_PX, withJpegs } from "./field-cases.ts";
 
 const MAX = {
@@ -42,6 +43,7 @@ function ankleHeightsM(file: string): number[] {
   );
 }
 
+giveWay();
 // One scene renders while another runs.
 vi.setConfig({ maxConcurrency: 2 });
 

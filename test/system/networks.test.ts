@@ -3,19 +3,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { assetPath, packagePath } from "../../lib/base/paths.ts";
-import { median, quantile } from "../../lib/base/statistics.ts";
-import { secondsBetween } from "../../lib/base/time.ts";
-import { FirstFitter } from "../../lib/body/first-fit.ts";
-import { KEYPOINT, KEYPOINT_TWINS } from "../../lib/body/keypoints.ts";
-import { JOINT } from "../../lib/body/skeleton.ts";
-import { readCalibration } from "../../lib/formats/calibration/calibration-file.ts";
-import { readCameraTum } from "../../lib/formats/results/camera-tum.ts";
-import { readPeopleCsv } from "../../lib/formats/results/people-csv.ts";
+import { quantile } from "../../lib/base/statistics.ts";
+import { KEYPOINT } from "../../lib/body/keypoints.ts";
 import { openFrameSource } from "../../lib/formats/video/frame-source.ts";
-import { Identities } from "../../lib/fusion/identities.ts";
-import { Camera } from "../../lib/geometry/camera.ts";
-import * as se3 from "../../lib/geometry/se3.ts";
-import type { Vec3 } from "../../lib/geometry/vec3.ts";
 import { CropSampler } from "../../lib/networks/crop.ts";
 import { Detector } from "../../lib/networks/detector.ts";
 import { KeypointNetwork } from "../../lib/networks/keypoint-network.ts";
@@ -73,21 +63,6 @@ async function follow(video: string) {
   return frames;
 }
 
-test.each([
-  ["follow/forest/video.mp4", "0"],
-  ["follow/hike/video.mp4", "0"],
-  ["studio/pose2sim-single/cam01.mp4", "0,1"],
-  ["odometry/kitti-00/video.mp4", ""],
-])("every frame of the real %s holds the ids [%s]", async (video, ids) => {
-  expect(new Set((await follow(video)).map((people) => people.map(({ id }) => id).join()))).toEqual(new Set([ids]));
-});
-
-test("the one man behind a desk is never two people, and the desk is nobody", async () => {
-  const frames = await follow("odometry/tum-fr1-rpy/video.mp4");
-  expect(Math.max(...frames.map((people) => people.length))).toBe(1);
-  expect(frames.slice(500, 550).flat()).toEqual([]);
-});
-
 /** Real footage, edited by an FFmpeg filter graph. Input 0 is the forest, and 1 the hike. */
 function edited(filter: string): string {
   const path = join(scratchFolder(), "edited.mp4");
@@ -122,43 +97,3 @@ test.each(["[0]crop=640:380:160:0", "[1]crop=400:180:150:0"])(
     expect(quantile(feet, 0.9)).toBeLessThan(0.1);
   },
 );
-
-const LIMB_JOINTS = (["shoulder", "elbow", "wrist", "hip", "knee", "ankle"] as const).flatMap(
-  (joint) => [`left_${joint}`, `right_${joint}`] as const,
-);
-
-// In the pair, the taller one (1 in the truth) is seen first, and the other is hidden or outside for 8% of the time.
-test.for([
-  { name: "rendered-solo", trueIds: [0], minShare: 0.99 },
-  { name: "rendered-pair", trueIds: [1, 0], minShare: 0.88 },
-])("each id in $name stays on one true person", async ({ name, trueIds, minShare }, { annotate }) => {
-  const frames = await follow(`follow/${name}/video.mp4`);
-  const camera = new Camera(readCalibration(data(`follow/${name}/camera.yaml`)));
-  const path = readCameraTum(data(`follow/${name}/truth/camera.tum`));
-  const truth = readPeopleCsv(data(`follow/${name}/truth/people.csv`));
-  const [fitter, identities] = [new FirstFitter(), new Identities()];
-  const ids = frames.map((people, frame) => {
-    const { stampNs, T_world_camera } = path[frame];
-    const seen = fitter.fit(camera, stampNs, people).map((person) => ({
-      ...person,
-      trackId: person.id,
-      pelvis: se3.apply(T_world_camera, person.T_camera_pelvis.t),
-    }));
-    return identities.assign(secondsBetween(0n, stampNs), seen, T_world_camera.t, new Map());
-  });
-  expect(new Set(ids.flat().map((id) => identities.finalId(id))).size).toBe(trueIds.length);
-  const errorsPx = frames.flatMap((people, frame) =>
-    people.map(({ keypoints: { pixels } }, at) => {
-      const { joints } = truth.filter((body) => body.id === trueIds[identities.finalId(ids[frame][at])])[frame];
-      return LIMB_JOINTS.map((joint) => {
-        const [u, v] = camera.project(se3.applyInverse(path[frame].T_world_camera, joints[JOINT[joint]] as Vec3)) ?? [];
-        const sides = [KEYPOINT[joint], KEYPOINT_TWINS[KEYPOINT[joint]]];
-        return Math.min(...sides.map((side) => Math.hypot(pixels[2 * side] - u, pixels[2 * side + 1] - v)));
-      });
-    }),
-  );
-  await annotate(`${errorsPx.length} of ${truth.length} bodies, median error ${median(errorsPx.flat()).toFixed(1)} px`);
-  expect(errorsPx.length / truth.length).toBeGreaterThan(minShare);
-  expect(median(errorsPx.flat())).toBeLessThan(3.2);
-  expect(errorsPx.filter((body) => median(body) > 20).length / errorsPx.length).toBeLessThan(0.02);
-});

@@ -2,6 +2,7 @@ import { Worker } from "node:worker_threads";
 import { InputError } from "../../base/errors.ts";
 import { Calls } from "./calls.ts";
 import { raiseHeapFloor } from "./heap-floor.ts";
+import { raiseOptimiserBudget } from "./optimiser-budget.ts";
 import type { Command, ContainerSetup, ParameterChange, Report } from "./protocol.ts";
 
 /** A thread that is done ends by itself, unless a node left a timer or a socket open. */
@@ -21,6 +22,7 @@ export class ContainerThread {
   constructor(setup: ContainerSetup, onReport: (report: Report) => void, onDeath: (cause: unknown) => void) {
     this.name = setup.name;
     raiseHeapFloor();
+    raiseOptimiserBudget();
     // A thread inherits Node's flags, and under `--input-type` it may start only from text, not from a file.
     this.worker = new Worker(`import(${JSON.stringify(ENTRY)})`, {
       eval: true,

@@ -1,6 +1,7 @@
 """A camera driver in rclpy: publishes a video as best-effort bgr8, with a latched CameraInfo that has no stamp.
 
-Usage: camera.py VIDEO KALIBR_FILE FPS [RATE_HZ]. Without a rate, each frame waits for the bodies of the one before.
+Usage: camera.py VIDEO KALIBR_FILE FPS FRAMES [RATE_HZ]
+Without a rate, each frame waits for the bodies of the one before.
 """
 
 import array
@@ -18,7 +19,7 @@ from sensor_msgs.msg import CameraInfo, Image
 # After this long, a frame or its answer is taken to be lost.
 PATIENCE_S = 10
 
-video, calibration, fps, *rate = sys.argv[1:]
+video, calibration, fps, limit, *rate = sys.argv[1:]
 with open(calibration) as file:
     lens = yaml.safe_load(file)["cam0"]
 width, height = lens["resolution"]
@@ -52,7 +53,8 @@ def is_matched():
 
 
 spin_until(is_matched, float("inf"))
-decode = ["ffmpeg", "-v", "error", "-threads", "1", "-i", video, "-f", "rawvideo", "-pix_fmt", "bgr24", "-"]
+decode = ["ffmpeg", "-v", "error", "-threads", "1", "-i", video, "-frames:v", limit]
+decode += ["-f", "rawvideo", "-pix_fmt", "bgr24", "-"]
 frames = subprocess.Popen(decode, stdout=subprocess.PIPE).stdout
 count, start = 0, time.monotonic()
 while pixels := frames.read(3 * width * height):
