@@ -28,6 +28,8 @@ const SMOOTHING = { timeS: 0.6, stages: 3 };
 const SAME_PUSH = { correlation: 0.5, product: 0.005 };
 /** The sine of how far the arms must have come down sideways, each and on average. Arms that hang give about 0.9. */
 const MIN_ARM_DROP = { each: 0.2, mean: 0.5 };
+/** A walker carries the forearms 10° to 30° ahead of the vertical. */
+const CARRIED_RAD = 0.35;
 
 interface Evidence {
   /** Σ |u|² u Δt, for the horizontal part u of where the world's up now lies in the sensor's pose at rest. */
@@ -133,6 +135,13 @@ export class FirstSteps {
       return segment.startsWith("left") ? -leftward : leftward;
     });
     return mean(drops) > MIN_ARM_DROP.mean && Math.min(...drops) > MIN_ARM_DROP.each ? "t_pose" : "standing";
+  }
+
+  /** Where the wearer faced in an arm's world, if it has come down from a T-pose. Its push tells that less well. */
+  facingOfLoweredRad(arm: number): number | undefined {
+    const [x, y] = vec3.scale(this.evidence[arm].up, 1 / this.walkedS);
+    if (!(Math.hypot(x, y) > MIN_ARM_DROP.mean)) return undefined;
+    return Math.atan2(y, x) + (this.segments[arm].startsWith("left") ? 1 : -1) * (Math.PI / 2 - CARRIED_RAD);
   }
 
   private get shanks(): number[] {

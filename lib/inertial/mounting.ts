@@ -105,6 +105,10 @@ export function stanceOf(hints: MountingHints, rest: readonly Mat3[], steps?: Fi
   const arms = rest.filter((_, at) => isArm(segments[at]));
   const areArmsOut = arms.every((R) => headingOfAxis(R, vec3.UNIT_Z) === undefined);
   const pose = hints.pose ?? steps?.pose(facingsRad) ?? (areArmsOut ? "t_pose" : "standing");
+  for (const [at, segment] of segments.entries()) {
+    if (pose !== "t_pose" || areHeadingsShared || !isArm(segment) || stated[at] !== undefined) continue;
+    facingsRad[at] = steps?.facingOfLoweredRad(at) ?? facingsRad[at];
+  }
   return { pose, facingsRad, areHeadingsShared };
 }
 

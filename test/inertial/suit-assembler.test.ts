@@ -62,7 +62,7 @@ describe("calibration", () => {
     ["t_pose", "shared", T_POSE, T_POSE.samples, 5],
     ["standing", "shared", STANDING, STANDING.samples, 12],
     ["standing", "separate", STANDING, withOwnHeadings(STANDING.samples), 15],
-    ["t_pose", "separate", T_POSE, raw(T_POSE.samples), 25],
+    ["t_pose", "separate", T_POSE, raw(T_POSE.samples), 15],
   ])("finds arbitrary straps from %s, with %s headings", (calibration, headings, { truth }, samples, armsDeg) => {
     const { frames, status, warnings } = assemble(samples);
     expect(status).toMatchObject({ calibration, headings });
