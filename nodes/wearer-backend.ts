@@ -107,7 +107,8 @@ export const wearerBackend = defineNode({
         const seen = features && lastInfo && estimator.addFrame(fromFeatureFrame(features), ...cameraOf(lastInfo));
         if (seen) {
           const { whereabouts, update, keyframes } = seen;
-          if (whereabouts) publish.pose(toCameraPose(whereabouts));
+          // Until a map has been tied in, the mount is a guess, and so is the camera's pose.
+          if (whereabouts && estimator.report.calibration.isMeasured) publish.pose(toCameraPose(whereabouts));
           if (whereabouts) publishOdometry(whereabouts, estimator.scale.sigma);
           if (update) publish.update(toMapUpdate(update, features.header.frame_id));
           if (keyframes) publish.keyframes(toKeyframes(keyframes, features.header.frame_id));

@@ -1,5 +1,9 @@
 # The ego rig's settings, where they differ from a node's defaults. To change any, give a file like this to --params.
+slam_tracker:
+  ros__parameters:
+    # A head nods with every step and loses corners quickly, which would otherwise make a dozen keyframes a second.
+    keyframe_overlap: 0.7
 recorder:
   ros__parameters:
-    # Raw images are recorded as JPEG, and the SLAM front end's traffic is no result.
-    exclude: [sensor_msgs/msg/Image, "*/slam/*"]
+    # Raw images are recorded as JPEG, the SLAM front end's traffic is no result, and the mesh holds the surface.
+    exclude: [sensor_msgs/msg/Image, "*/slam/*", "*/map/surface"]

@@ -7,8 +7,9 @@ import * as so3 from "../geometry/so3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { Factor } from "../solver/factor.ts";
 import { optimize } from "../solver/optimize.ts";
+import { moveKeyframes } from "./correction.ts";
 import { isotropicWhitener, relativeSimilarityFactor, similarityVariable } from "./factors/relative-similarity.ts";
-import { moveLandmark, rayInCamera } from "./landmark.ts";
+import { rayInCamera } from "./landmark.ts";
 import { isSeenFrom, type Keyframe, type MapPoint, medianInverseDepth, type SlamMap } from "./map.ts";
 import type { Recognition } from "./place-verification.ts";
 
@@ -48,27 +49,6 @@ function edgeWhitener(keyframe: Keyframe, stiffness: number): Float64Array {
   return isotropicWhitener(turnRad / stiffness, (shift * depth) / stiffness, scale / stiffness);
 }
 
-/** Moves each keyframe by its S_new_old, with its frames and the points that it was the last to see. */
-function moveKeyframes(map: SlamMap, moves: readonly Similarity[]): void {
-  for (const point of new Set(map.keyframes.flatMap(({ points }) => points))) {
-    const last = point.observations.at(-1);
-    if (!last) continue;
-    const move = moves[last.keyframe.index];
-    point.landmark.value = moveLandmark(move, point.landmark.value);
-    point.prior = { mean: point.prior.mean / move.scale, sigma: point.prior.sigma / move.scale };
-    point.sigma /= move.scale;
-  }
-  for (const { index, T_map_camera, frames } of map.keyframes) {
-    const { R, t } = sim3.applyToPose(moves[index], T_map_camera.value);
-    T_map_camera.value = { R: so3.renormalize(R), t };
-    for (const frame of frames)
-      frame.T_keyframe_camera = {
-        ...frame.T_keyframe_camera,
-        t: vec3.scale(frame.T_keyframe_camera.t, moves[index].scale),
-      };
-  }
-}
-
 /**
  * Moves the newest keyframe by `S_recognised_drifted` against the place, and bends the path between them, by a pose
  * graph over similarities: one camera drifts in scale too (Strasdat, Montiel and Davison, 2010).
@@ -93,8 +73,6 @@ export function closeLoop(place: Keyframe, S_recognised_drifted: Similarity, win
 
   const moves = nodes.map(({ value }, index) => sim3.compose(value, sim3.inverse(before[index])));
   moveKeyframes(map, moves);
-  map.corrections++;
-  map.lastCorrection = moves[newest.index];
   map.loops.push({ stampNs: newest.stampNs, placeStampNs: place.stampNs });
 }
 

@@ -5,6 +5,7 @@ import * as se3 from "../geometry/se3.ts";
 import type { Similarity } from "../geometry/sim3.ts";
 import * as sim3 from "../geometry/sim3.ts";
 import type { Factor } from "../solver/factor.ts";
+import { stretchKeyframes } from "./correction.ts";
 import { cullFeatures, cullKeyframe, cullPoints, findStandIn } from "./culling.ts";
 import { frameInMap, type MapUpdate, type TrackedFrame, updateForTracker } from "./exchange.ts";
 import { closeLoop, couldBeDrift, driftPx, fuseWithPlace } from "./loop.ts";
@@ -101,6 +102,14 @@ export class Mapper {
   adjust(map: SlamMap, others: readonly Factor[] = []): MapUpdate {
     if (map !== this.anchor?.map) throw new Error("only the map of the newest frame can be adjusted");
     return updateForTracker(this.anchor.S_map_track, adjustWindow(map, this.windowKeyframes, others));
+  }
+
+  /** Takes out a drift of scale that another sensor has measured, by a factor for each of the newest keyframes. */
+  stretch(factors: readonly number[]): void {
+    if (!this.anchor) return;
+    const { map, S_map_track } = this.anchor;
+    stretchKeyframes(map, factors);
+    this.anchor = { map, S_map_track: sim3.compose(map.lastCorrection, S_map_track) };
   }
 
   /** Searches once for each keyframe, however often it is asked. */

@@ -22,7 +22,7 @@ export const YOUNG_KEYFRAMES = 12;
 /** The focal length and the shutter touch every view, which nearly doubles a solve. So an older map frees them this seldom. */
 const KEYFRAMES_PER_OPTICS = 4;
 /** The most keyframes in one solve. A longer map is refined in stretches that overlap by a quarter. */
-const STRETCH_KEYFRAMES = 200;
+const STRETCH_KEYFRAMES = 400;
 /** The median length of a residual whose two components have a standard deviation of 1. */
 const MEDIAN_LENGTH = Math.sqrt(2 * Math.LN2);
 /** Residuals understate the error, which the fit has partly absorbed, and real ones have long tails. */
@@ -93,8 +93,9 @@ export interface MapQuality {
   readonly focalSigma: number;
 }
 
-function medianErrorPx(map: SlamMap): number {
-  return median(new Bundle(map, 0, map.keyframes.length).errorsPx()) || 0;
+/** Of the keyframes from `first` on. */
+export function medianErrorPx(map: SlamMap, first = 0): number {
+  return median(new Bundle(map, first, map.keyframes.length).errorsPx()) || 0;
 }
 
 export function measureMap(map: SlamMap, sigmaPx: number = SIGMA_PX): MapQuality {

@@ -43,8 +43,6 @@ export interface Alignment {
   readonly cues: readonly ScaleCue[];
   /** In the map. */
   readonly up: Vec3;
-  /** Points of the floor that the wearer stood on, in the map, each with the time at which it was seen. */
-  readonly floor: readonly { readonly timeS: number; readonly centre: Vec3 }[];
   readonly calibration: Calibration;
 }
 
@@ -118,7 +116,7 @@ class AlignmentProblem {
     strideM: NOISE.strideM.first,
     jerkM: NOISE.jerkM.first,
   };
-  private floor: { timeS: number; centre: Vec3 }[] = [];
+  private floorSightings = 0;
   private factors: Factor[] = [];
 
   constructor(views: readonly View[], shifts: Shifts, prior: Calibration, R_head_camera: Mat3) {
@@ -163,13 +161,12 @@ class AlignmentProblem {
       Math.max(...[0, 1, 2].map((axis) => marginalSigma(factors, variable, axis)));
     const cues: ScaleCue[] = ["stride"];
     if (this.accelerometerSigma() < NAMED.accelerometerSigma) cues.push("accelerometer");
-    if (this.floor.length >= NAMED.floorSightings) cues.push("floor");
+    if (this.floorSightings >= NAMED.floorSightings) cues.push("floor");
     return {
       metresPerUnit: metresPerUnit.value,
       scaleSigma: marginalSigma(factors, metresPerUnit),
       cues,
       up: this.up.value,
-      floor: this.floor,
       calibration: {
         ...this.calibration(),
         mountSigmaRad: worstSigma(this.R_head_camera),
@@ -223,16 +220,15 @@ class AlignmentProblem {
     const { views, up, metresPerUnit } = this;
     const body = this.calibration();
     const standing = views.filter(({ moment }) => isStanding(moment));
-    this.floor = [];
     const floors = thinned(standing, timeOfView, FLOOR.spacingS).flatMap((view) => {
       const { moment, T_map_camera } = view;
       const patch = findFloor(view, up.value, metresPerUnit.value, cameraHeightM(moment, body), bandM);
       if (!patch) return [];
-      this.floor.push({ timeS: moment.timeS, centre: patch.centre });
       const toCamera = vec3.sub(T_map_camera.value.t, patch.centre);
       const sighting = { toCamera, headHeight: headHeightOf(moment), upInHead: upInHead(moment) };
       return [floorBelowFactor(this, sighting, Math.hypot(FLOOR.sigmaM, FLOOR.slope * patch.rangeM))];
     });
+    this.floorSightings = floors.length;
     return [...floors, ...levelFactors(views, up, metresPerUnit.value, body)];
   }
 }
@@ -255,5 +251,5 @@ export function align(views: readonly View[], prior: Calibration, R_head_camera:
 /** What is left without the initialisation: the mount as assumed, and the map's unit as the depth of a typical room. */
 export function assumeAlignment(views: readonly View[], calibration: Calibration): Alignment {
   const up = upFelt(views.slice(0, 1), calibration.T_head_camera.R);
-  return { metresPerUnit: TYPICAL_DEPTH_M, scaleSigma: 1, cues: [], up, floor: [], calibration };
+  return { metresPerUnit: TYPICAL_DEPTH_M, scaleSigma: 1, cues: [], up, calibration };
 }

@@ -11,7 +11,7 @@ import type { SegmentReading } from "../inertial/suit.ts";
 import type { KeyframeUpdate } from "../mapping/keyframe.ts";
 import type { MapUpdate, TrackedFrame } from "../slam/exchange.ts";
 import { Mapper } from "../slam/mapper.ts";
-import { YOUNG_KEYFRAMES } from "../slam/mapping.ts";
+import { medianErrorPx, YOUNG_KEYFRAMES } from "../slam/mapping.ts";
 import type { CameraStep } from "../slam/odometer.ts";
 import { Renumbering } from "../slam/renumbering.ts";
 import { directionVariable } from "../solver/variable.ts";
@@ -23,6 +23,8 @@ import { mocapFactors } from "./mocap-factors.ts";
 import { BlindSpans, keyframesOf, type RunOutcome, reckonedScale, summarise, type WearerReport } from "./outcome.ts";
 import { RunRecord, WEARER_DEFAULTS, type WearerOptions } from "./record.ts";
 import { refineRun } from "./refine.ts";
+import { looseEnd, scaleDrift } from "./scale-drift.ts";
+import { viewsOfKeyframes } from "./view.ts";
 
 /** Where the camera is, or with no video, where it would be. */
 export interface Whereabouts {
@@ -44,6 +46,8 @@ export interface FrameEstimate {
 
 /** With fewer corners than this, as before a blank wall, the IMUs know the pose better than the camera. */
 const MIN_SHARP_FEATURES = 30;
+/** How many of the newest keyframes the strides judge for a drift of scale, and how often. */
+const DRIFT = { keyframes: 60, everyKeyframes: 6 };
 /** When no frame has come for this long, the results go on at the IMUs' stamps. */
 const NO_VIDEO_S = 1;
 /** Without a history, the past is cleared out once in this many samples. */
@@ -160,6 +164,7 @@ export class WearerBackend {
 
     const count = map.keyframes.length;
     const first = count <= YOUNG_KEYFRAMES ? 0 : Math.max(0, count - record.options.windowKeyframes);
+    const stretched = isKeyframe ? this.holdScale(mapper, episode, first) : undefined;
     const update = isKeyframe ? this.adjust(mapper, episode, first) : undefined;
     const wasTied = episode.tie !== undefined;
     const isRecalibrated = this.initialiser.advance(episode, shot.stampS, this.follower.fix);
@@ -167,7 +172,7 @@ export class WearerBackend {
     if (!episode.tie) return { update, isRecalibrated };
     if (isRecalibrated || isCorrected) return { update, isRecalibrated, keyframes: keyframesOf(record, stampNs, map) };
     if (!isKeyframe) return { isRecalibrated };
-    const keyframes = episode.placedKeyframes(map.keyframes[first].stampNs);
+    const keyframes = episode.placedKeyframes(map.keyframes[Math.min(first, stretched ?? first)].stampNs);
     return {
       update,
       isRecalibrated,
@@ -179,6 +184,17 @@ export class WearerBackend {
         isCorrection: false,
       },
     };
+  }
+
+  /** Returns the index of the first keyframe that it moved, if any. */
+  private holdScale(mapper: Mapper, { map, tie, keyframes: taken }: Episode, first: number): number | undefined {
+    const { record } = this;
+    if (!tie || !record.options.mocapFactors || taken.size % DRIFT.everyKeyframes !== 0) return undefined;
+    const loose = looseEnd(map, DRIFT.keyframes);
+    const views = viewsOfKeyframes(loose, record.film, record.log, record.timing.lagS);
+    const factors = scaleDrift(loose, views, tie.alignment, medianErrorPx(map, first));
+    if (factors) mapper.stretch(factors);
+    return factors && loose[0].index;
   }
 
   private adjust(mapper: Mapper, { map, tie }: Episode, first: number): MapUpdate {

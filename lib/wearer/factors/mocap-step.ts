@@ -9,7 +9,7 @@ import { cauchy } from "../../solver/loss.ts";
 import type { Variable } from "../../solver/variable.ts";
 
 /** Wide, as the images outvote the body anyway where they can, and it must hold where they cannot. */
-const LOSS = cauchy(5);
+const LOSS = cauchy(15);
 
 /**
  * The paper's equation 5. The camera steps as the body says, with (R, t) = T_before⁻¹ · T_after:
