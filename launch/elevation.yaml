@@ -1,6 +1,6 @@
 # The ground round a robot, from any PointCloud2 with odometry or tf.
-#   kinegraph launch elevation.yaml bag:=drive.mcap out:=out
-#   kinegraph launch elevation.yaml --transport ros2 cloud_topic:=/camera/depth/points
+#   kinegraph launch launch/elevation.yaml bag:=drive.mcap out:=out
+#   kinegraph launch launch/elevation.yaml --transport ros2 cloud_topic:=/camera/depth/points
 args:
   bag: { help: "An MCAP file, a rosbag2 folder or a ROS 1 bag; without one, the topics come from ROS 2" }
   cloud_topic: { help: "The clouds; by default the bag's only ones, or /points" }

@@ -31,19 +31,21 @@ test("a reader with grid_map's conventions finds a tilted plane in the GridMap w
 });
 
 test("elevation.yaml maps the stairs from an rclpy robot's clouds, odometry and static tf", async () => {
-  const graph = kinegraph(["launch", "elevation.yaml", "--transport", "ros2", "cloud_topic:=/depth/points"]);
+  const file = packagePath("launch/elevation.yaml");
+  const graph = kinegraph(["launch", file, "--transport", "ros2", "cloud_topic:=/depth/points"]);
   const robot = rosPeer();
   const publish = (topic: string, message: object) =>
     robot.publish(
       topic,
       mapFields(message, (field) => (ArrayBuffer.isView(field) ? [...(field as Uint8Array)] : field)) as object,
     );
+  // First, so that the graph knows of it by the time that it has matched the publishers.
+  await robot.subscribe("/elevation_map", GridMap.name);
   await robot.advertise("/tf_static", TFMessage.name, "latched");
   await publish("/tf_static", MOUNT);
   // Latched, so that nothing is lost while the two discover each other.
   await robot.advertise("/odom", Odometry.name, "latched");
   await robot.advertise("/depth/points", PointCloud2.name, "latched");
-  await robot.subscribe("/elevation_map", GridMap.name);
   await eventually(async () => {
     for (const topic of ["/tf_static", "/odom", "/depth/points"])
       expect(await robot.endpoints(topic), graph.output.stderr).toContain(
