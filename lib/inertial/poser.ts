@@ -7,6 +7,7 @@ import * as so3 from "../geometry/so3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { InertialPose } from "./inertial-pose.ts";
 import { FEATURE_COUNT, FeatureEncoder } from "./poser-features.ts";
+import { Footing } from "./poser-footing.ts";
 import { decodePose } from "./poser-outputs.ts";
 import { type SegmentReading, SUIT_RATE_HZ, SUIT_SEGMENTS, type SuitFrame } from "./suit.ts";
 
@@ -39,6 +40,7 @@ export class Poser {
   private readonly features = new Tensor(new Float32Array(FEATURE_COUNT), [1, FEATURE_COUNT]);
   private readonly memory = new Tensor(new Float32Array(MEMORY_SIZE), [1, MEMORY_SIZE]);
   private encoder = new FeatureEncoder();
+  private footing = new Footing();
   private last: SuitFrame | undefined;
 
   private constructor(session: InferenceSession) {
@@ -63,11 +65,12 @@ export class Poser {
         await this.advance(readings.map((reading, at) => between(last.readings[at], reading, missed / frames)));
     } else {
       this.encoder = new FeatureEncoder();
+      this.footing = new Footing();
       this.memory.data.fill(0);
     }
     this.last = { stampNs, readings };
     const { R_world_facing, outputs } = await this.advance(readings);
-    return decodePose(this.last, R_world_facing, outputs);
+    return this.footing.corrected(decodePose(this.last, R_world_facing, outputs));
   }
 
   close(): Promise<void> {

@@ -10,9 +10,9 @@ import { LAYOUT, writeExamples } from "./poser/examples.ts";
 import { exportPoser } from "./poser/export.ts";
 import { checkPython, runPython } from "./python.ts";
 
-const FRAMES = { training: 1_200_000, validation: 30_000 };
+const FRAMES = { training: 700_000, validation: 16_000 };
 const SEEDS = { training: 1, validation: 2 };
-const STEPS = 12_000;
+const STEPS = 6000;
 
 if (process.argv.length !== 3) {
   console.error("usage: npm run train:poser -- MOTION_DIR");
