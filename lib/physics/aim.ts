@@ -1,5 +1,13 @@
 import type { PosedBody } from "../body/kinematics.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
+import type { Level } from "./level.ts";
+
+/** What was planned with hindsight. */
+export interface Plan {
+  /** Where each of `SOLE_SITES` should be. */
+  readonly soles: readonly Vec3[];
+  readonly level: Level | undefined;
+}
 
 /** What the simulated body is to follow, at one time. */
 export interface Aim {
@@ -8,8 +16,7 @@ export interface Aim {
   readonly planted: readonly number[];
   /** x, y, z of each joint in m/s, if they were measured apart from the poses. */
   readonly jointVelocities?: Float64Array;
-  /** Where each of `SOLE_SITES` should be, if that was planned with hindsight. */
-  readonly soles?: readonly Vec3[];
+  readonly plan?: Plan;
 }
 
 /** One step of the simulation: the body as it is, and the aims at the step's two ends. */

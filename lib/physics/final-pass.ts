@@ -12,6 +12,7 @@ import { isJump, MAX_GAP_S } from "./jumps.ts";
 import { footfallOf, plantingOf } from "./planting.ts";
 import { Simulation } from "./simulation.ts";
 import { smoothed } from "./smoothing.ts";
+import { heightWeightsOf } from "./stances.ts";
 
 /** The terrain within a metre of someone's feet, on their storey. */
 export type TerrainSource = (feet: Vec3) => Terrain;
@@ -58,16 +59,16 @@ function alongPath(source: TerrainSource, soles: readonly (readonly Vec3[])[]): 
 
 function correctSpan(span: readonly PlacedBody[], source: TerrainSource, options: PhysicsOptions): CorrectedBody[] {
   const timesS = span.map(({ stampNs }) => secondsBetween(span[0].stampNs, stampNs));
-  const states = smoothed(span, timesS);
-  const footfalls = states.map((state, at) => footfallOf(poseBody(state), timesS[at], span[at].contacts));
+  const bodies = smoothed(span, timesS).map(poseBody);
+  const footfalls = bodies.map((body, at) => footfallOf(body, timesS[at], span[at].contacts));
   const [soles, plantedAt] = [footfalls.map((frame) => frame.soles), plantingOf(footfalls)];
   const probabilities = timesS.map((_, at) => plantedAt(at));
   const planted = probabilities.map((sites) => sites.map((probability) => probability >= FOOTHOLD_PROBABILITY));
   const terrainAt = alongPath(source, soles);
-  const plan = planSoles({ timesS, soles, planted }, terrainAt);
+  const plan = planSoles({ timesS, soles, planted, heightWeights: bodies.map(heightWeightsOf) }, terrainAt);
   const simulation = new Simulation(options.friction);
   return span.map((estimate, at) => {
-    const aim = { body: poseBody(states[at]), planted: probabilities[at], soles: plan[at] };
+    const aim = { body: bodies[at], planted: probabilities[at], plan: plan[at] };
     const simulated = simulation.follow(aim, timesS[at] - timesS[Math.max(0, at - 1)], terrainAt(at));
     return correctedBody(estimate, simulated, options);
   });

@@ -1,14 +1,17 @@
 /** Plans the soles' paths with hindsight: each stance where the estimate has it on average, and on the ground. */
-import { sum } from "../base/statistics.ts";
-import { FOOT_SITES, SOLE_SITES } from "../body/feet.ts";
+import { FOOT_SITES } from "../body/feet.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
+import type { Plan } from "./aim.ts";
 import { OTHER_END } from "./contact-sites.ts";
+import { merged, withPrints } from "./footprints.ts";
 import { Ground, type Terrain } from "./ground.ts";
-import { filtered, gaussianTaps, parabolaTaps } from "./smoothing.ts";
+import { heightOn, type Level } from "./level.ts";
+import { filtered, parabolaTaps } from "./smoothing.ts";
+import { type Footsteps, placesOf, type Stance, stancesOf } from "./stances.ts";
 
-/** A stance is averaged over a window of this sigma: all of a step, and not all of a long stand, in which feet shuffle. */
-const STANCE_SIGMA_S = 0.6;
+/** A shorter stance may be a foot that only hesitates in the air, and leaves no print. */
+const LEAST_PRINT_S = 0.25;
 /** In the air a foot keeps its shift, from one stance to the next. In a long flight the shift fades in this time. */
 const FADING_S = 1;
 
@@ -20,27 +23,6 @@ const SHOE_M = { ahead: 0.04, behind: 0.025, aside: 0.025 };
 const ROUGHNESS_M = 0.03;
 /** The corners where a stance begins and ends are rounded by this much, or they would be spikes in the forces. */
 const ROUNDING_SIGMA_S = 0.035;
-
-export interface Footsteps {
-  readonly timesS: readonly number[];
-  /** For each frame, `SOLE_SITES` as estimated, and whether each is planted. */
-  readonly soles: readonly (readonly Vec3[])[];
-  readonly planted: readonly (readonly boolean[])[];
-}
-
-/** For each frame, where a site stands on average in that stance, if it is planted. */
-function stancesOf({ timesS, soles, planted }: Footsteps, site: number): (Vec3 | undefined)[] {
-  let [first, last] = [0, -1];
-  return timesS.map((_, at) => {
-    if (!planted[at][site]) return undefined;
-    if (at > last) for (first = last = at; planted[last + 1]?.[site]; ) last++;
-    const taps = gaussianTaps(timesS, at, STANCE_SIGMA_S, first, last);
-    return vec3.scale(
-      filtered(taps, (frame) => soles[frame][site]),
-      1 / sum(taps.map(({ gain }) => gain)),
-    );
-  });
-}
 
 /** Fills the gaps of a series from the values to both sides. */
 function bridged(shifts: readonly (Vec3 | undefined)[], timesS: readonly number[]): Vec3[] {
@@ -106,19 +88,51 @@ function eased(detours: readonly Vec3[], { timesS, planted }: Footsteps, ends: r
   return result;
 }
 
-/** For each frame, where `SOLE_SITES` should be. */
-export function planSoles(steps: Footsteps, terrainAt: (frame: number) => Terrain): Vec3[][] {
-  const { timesS, soles } = steps;
+interface Standing {
+  readonly supportsM: readonly (number | undefined)[];
+  /** As it is for soles that have been put on it. */
+  readonly level: Level | undefined;
+}
+
+function walkOver(
+  places: readonly (Vec3 | undefined)[][],
+  timesS: readonly number[],
+  terrainAt: (frame: number) => Terrain,
+): Standing[] {
   const ground = new Ground();
-  const groundAt = (frame: number): Ground => Object.assign(ground, { terrain: terrainAt(frame) });
-  const stances = SOLE_SITES.map((_, site) => stancesOf(steps, site));
-  const stanceShifts = soles.map((sites, at) => {
-    const places = stances.map((own) => own[at]);
-    const supportsM = FOOT_SITES.flatMap((ends) => groundAt(at).supportsOf(ends.map((end) => places[end])));
-    return places.map(
-      (place, site) => place && vec3.sub([place[0], place[1], supportsM[site] ?? place[2]], sites[site]),
-    );
+  return places.map((soles, at) => {
+    ground.terrain = terrainAt(at);
+    const supportsM = ground.standOn(soles, timesS[at] - timesS[Math.max(0, at - 1)]);
+    const heightM = ground.level && heightOn(ground.level, ground.level.seenM);
+    return { supportsM, level: heightM === undefined ? undefined : { heightM, seenM: heightM } };
   });
+}
+
+/** Whether a stance is long enough to count, and for most of it has neither the map nor the level under it. */
+function leavesPrint({ site, first, last }: Stance, standing: readonly Standing[], timesS: readonly number[]): boolean {
+  const unknown = standing.slice(first, last + 1).filter(({ supportsM }) => supportsM[site] === undefined);
+  return timesS[last] - timesS[first] >= LEAST_PRINT_S && 2 * unknown.length > last - first;
+}
+
+/** One for each frame. */
+export function planSoles(steps: Footsteps, mappedAt: (frame: number) => Terrain): Plan[] {
+  const { timesS, soles } = steps;
+  const stances = stancesOf(steps);
+  const places = placesOf(steps, stances);
+  const byMap = walkOver(places, timesS, mappedAt);
+  const prints = merged(stances.filter((stance) => leavesPrint(stance, byMap, timesS)));
+  const terrainAt = (frame: number): Terrain => withPrints(mappedAt(frame), prints, vec3.centroid(soles[frame]));
+  const standing = prints.length > 0 ? walkOver(places, timesS, terrainAt) : byMap;
+  const ground = new Ground();
+  const groundAt = (frame: number): Ground =>
+    Object.assign(ground, { terrain: terrainAt(frame), level: standing[frame].level });
+
+  const stanceShifts = places.map((sites, at) =>
+    sites.map(
+      (place, site) =>
+        place && vec3.sub([place[0], place[1], standing[at].supportsM[site] ?? place[2]], soles[at][site]),
+    ),
+  );
   const shifts = OTHER_END.map((other, site) =>
     bridged(
       stanceShifts.map((own) => own[site] ?? own[other]),
@@ -150,6 +164,6 @@ export function planSoles(steps: Footsteps, terrainAt: (frame: number) => Terrai
   }
   return plan.map((sites, at) => {
     const taps = parabolaTaps(timesS, at, ROUNDING_SIGMA_S);
-    return sites.map((_, site) => filtered(taps, (frame) => plan[frame][site]));
+    return { soles: sites.map((_, site) => filtered(taps, (frame) => plan[frame][site])), level: standing[at].level };
   });
 }

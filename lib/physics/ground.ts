@@ -1,9 +1,17 @@
 /** What a body takes for the ground: the map where that is sure and agrees with the body, and else a level floor. */
+import { clamp } from "../base/statistics.ts";
+import { FOOT_SITES } from "../body/feet.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
+import { FIRST_FLOOR, HALF_RISE_M, heightOn, type Level, levelAfter } from "./level.ts";
+
+export interface Cell {
+  readonly heightM: number;
+  readonly varianceM2: number;
+}
 
 /** The mapped height over a place, if there is one. */
-export type Terrain = (xM: number, yM: number) => { readonly heightM: number; readonly varianceM2: number } | undefined;
+export type Terrain = (xM: number, yM: number) => Cell | undefined;
 
 export const UNMAPPED: Terrain = () => undefined;
 
@@ -29,13 +37,15 @@ const SAMPLE_SPACING_M = 0.02;
 const AGREEING = { samples: 5, withinM: 0.02 };
 /** How far the estimate of a foot may be from the surface that it stands on. */
 const REACH_M = {
-  /** From one that is only beside it, or assumed: half a stair's rise. Further off, it is likelier on another step. */
-  near: 0.085,
+  /** From one that is only beside it. */
+  near: HALF_RISE_M,
   /** Above one that is mapped right under it. */
   above: 0.12,
   /** Within one: IMUs can miss a whole stair. What is higher still may be a seat or a table, with room under it. */
   within: 0.25,
 };
+/** A mapped height differs from zero if it is this many sigmas off. */
+const FLOOR_SIGMAS = 3.5;
 /** Map and body disagree sideways by up to the last of these. */
 const ASIDE_M = [0.02, 0.04, 0.06, 0.08];
 
@@ -45,39 +55,51 @@ const COMPASS: readonly Vec3[] = Array.from({ length: 8 }, (_, at) => [
   0,
 ]);
 
+export function isTrusted(cell: Cell | undefined): cell is Cell {
+  return cell !== undefined && cell.varianceM2 <= TRUSTED_SIGMA_M ** 2;
+}
+
 export class Ground {
   terrain: Terrain = UNMAPPED;
-  /** Where the map says nothing, the ground may go on at the height where it last bore this body, or at zero. */
-  private lastLevelM = 0;
+  level: Level | undefined = FIRST_FLOOR;
   private readonly samples = new Float64Array(9);
 
-  /** The height of what a planted sole stands on. Undefined if nothing known is near, so that the sole's word stands. */
-  supportOf(sole: Vec3): number | undefined {
+  /**
+   * Takes those of `SOLE_SITES` that have been planted for this long, and gives the height of what each stands on. That
+   * is undefined if nothing known is near, so that the sole's word stands.
+   */
+  standOn(soles: readonly (Vec3 | undefined)[], seconds: number): (number | undefined)[] {
+    const mappedM = soles.map((sole) => sole && this.mappedSupportOf(sole));
+    const treads = soles.flatMap((sole, site) => (sole ? [{ seenM: sole[2], mappedM: mappedM[site] }] : []));
+    this.level = levelAfter(this.level, treads, seconds);
+    const supportsM = soles.map((sole, site) => sole && (mappedM[site] ?? heightOn(this.level, sole[2])));
+    const risesM = soles.map((sole, site) => (sole ? (supportsM[site] ?? -Infinity) - sole[2] : -Infinity));
+    // Where the ends of a foot disagree, the one that must rise takes the other along.
+    return FOOT_SITES.flatMap((ends) => {
+      const riseM = Math.max(...ends.map((end) => risesM[end]));
+      return ends.map((end) => {
+        const sole = soles[end];
+        if (!sole || !(riseM - risesM[end] > REACH_M.near)) return supportsM[end];
+        return this.mappedSupportOf([sole[0], sole[1], sole[2] + riseM]) ?? sole[2] + riseM;
+      });
+    });
+  }
+
+  mappedSupportOf(sole: Vec3): number | undefined {
     const isNear = (heightM: number | undefined): boolean =>
       heightM !== undefined && Math.abs(heightM - sole[2]) <= REACH_M.near;
     const underM = this.surfaceAt(sole);
-    let mappedM = isNear(underM) ? underM : this.nearest(sole, isNear)?.heightM;
-    if (underM !== undefined && sole[2] <= underM + REACH_M.above && sole[2] >= underM - REACH_M.within)
-      mappedM ??= underM;
-    this.lastLevelM = mappedM ?? this.lastLevelM;
-    return mappedM ?? [this.lastLevelM, 0].find(isNear);
-  }
-
-  /** The same for those ends of one foot that are planted. Where they disagree, the one that must rise takes the other along. */
-  supportsOf(ends: readonly (Vec3 | undefined)[]): (number | undefined)[] {
-    const supportsM = ends.map((end) => end && this.supportOf(end));
-    const risesM = ends.map((end, at) => (end ? (supportsM[at] ?? -Infinity) - end[2] : -Infinity));
-    const riseM = Math.max(...risesM);
-    return ends.map((end, at) => {
-      if (!end || riseM === -Infinity || riseM - risesM[at] <= REACH_M.near) return supportsM[at];
-      return this.supportOf([end[0], end[1], end[2] + riseM]) ?? end[2] + riseM;
-    });
+    if (isNear(underM)) return underM;
+    const isWithinReach =
+      underM !== undefined && sole[2] <= underM + REACH_M.above && sole[2] >= underM - REACH_M.within;
+    return this.nearest(sole, isNear)?.heightM ?? (isWithinReach ? underM : undefined);
   }
 
   /** The height of the ground under a point, unless that is far above `seenM`, the point's height by the estimate. */
   floorUnder(point: Vec3, seenM: number): number | undefined {
-    const heightM = this.surfaceAt(point) ?? Math.min(this.lastLevelM, 0);
-    return heightM - seenM <= REACH_M.near ? heightM : undefined;
+    const mappedM = this.surfaceAt(point);
+    if (mappedM !== undefined) return mappedM - seenM <= REACH_M.near ? mappedM : undefined;
+    return this.level && heightOn(this.level, Math.min(seenM, this.level.seenM));
   }
 
   /** The same for a point of a foot, which can also run into a step. */
@@ -118,13 +140,15 @@ export class Ground {
     return undefined;
   }
 
-  private surfaceAt([xM, yM]: Vec3): number | undefined {
+  /** The map's height at a place, if it is sure of one. */
+  private surfaceAt([xM, yM, zM]: Vec3): number | undefined {
     const { samples } = this;
-    let count = 0;
+    let [count, variancesM2] = [0, 0];
     for (let i = -1; i <= 1; i++)
       for (let j = -1; j <= 1; j++) {
         const cell = this.terrain(xM + i * SAMPLE_SPACING_M, yM + j * SAMPLE_SPACING_M);
-        if (!cell || !(cell.varianceM2 <= TRUSTED_SIGMA_M ** 2)) continue;
+        if (!isTrusted(cell)) continue;
+        variancesM2 += cell.varianceM2;
         let slot = count++;
         for (; slot > 0 && samples[slot - 1] > cell.heightM; slot--) samples[slot] = samples[slot - 1];
         samples[slot] = cell.heightM;
@@ -132,6 +156,16 @@ export class Ground {
     const medianM = samples[count >> 1];
     let agreeing = 0;
     for (let at = 0; at < count; at++) if (Math.abs(samples[at] - medianM) <= AGREEING.withinM) agreeing++;
-    return agreeing >= AGREEING.samples ? medianM : undefined;
+    return agreeing >= AGREEING.samples ? levelled(medianM, Math.sqrt(variancesM2 / count), zM) : undefined;
   }
+}
+
+/**
+ * The first floor is at zero by definition, and is mapped from afar. A height that the map cannot tell from zero is
+ * zero, unless it is above and the body is there too.
+ */
+function levelled(mappedM: number, sigmaM: number, bodyM: number): number {
+  const distinct = (mappedM / Math.min(REACH_M.near, FLOOR_SIGMAS * sigmaM)) ** 8;
+  const floorM = clamp(bodyM, 0, Math.max(0, mappedM));
+  return distinct > 0 ? mappedM + (floorM - mappedM) / (1 + distinct) : mappedM;
 }

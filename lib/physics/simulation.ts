@@ -148,6 +148,9 @@ function between(from: Aim, to: Aim, share: number): Aim {
   return {
     body: poseBody({ ...advanced(a, velocityBetween(a, b, 1), share), shape: b.shape }),
     planted: to.planted.map((probability, site) => Math.min(probability, from.planted[site])),
-    soles: to.soles?.map((sole, site) => vec3.lerp(from.soles?.[site] ?? sole, sole, share)),
+    plan: to.plan && {
+      ...to.plan,
+      soles: to.plan.soles.map((sole, site) => vec3.lerp(from.plan?.soles[site] ?? sole, sole, share)),
+    },
   };
 }

@@ -59,7 +59,7 @@ function formulate(step: Step, ground: Ground, friction: number): Touch[] {
   trackRotations(problem, turning);
   trackPositions(problem, step);
   for (const sole of touches.slice(0, SOLE_SITES.length))
-    if (to.soles) guideSole(problem, sole, stepS);
+    if (to.plan) guideSole(problem, sole, stepS);
     else if (sole.grip > 0) holdSole(problem, sole, stepS);
   for (const touch of touches)
     for (const { direction, leastM } of touch.clearances) problem.advancePoint(touch, direction, leastM, GROUND_WEIGHT);

@@ -1,6 +1,6 @@
 /** Where the body meets the ground in one step. */
 import { clamp } from "../base/statistics.ts";
-import { FOOT_SITES } from "../body/feet.ts";
+import { SOLE_SITES } from "../body/feet.ts";
 import type { PosedBody } from "../body/kinematics.ts";
 import { LEGS } from "../body/posture-from-bones.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
@@ -26,6 +26,8 @@ const SEATED = { thighDrop: 0.12, offFeet: 0.085 };
 /** A site that is in the ground leaves it no faster, lest the body be thrown into the air. */
 const ESCAPE_M_S = 0.5;
 
+/** A riser lets go of a foot that is this far behind its estimate, before the whole body trips. */
+const MAX_HELD_BACK_M = 0.2;
 /** A foot may end a step this deep in the ground. */
 const SLACK_M = 0.004;
 
@@ -61,15 +63,15 @@ function gripOf(probability: number, speedMS: number): number {
 }
 
 function reachOf({ body, from, to, stepS }: Step, site: ContactSite, index: number): Reach {
-  const goalOf = ({ soles, body: wanted }: Aim): Vec3 =>
-    soles && site.between ? vec3.centroid(site.between.map((sole) => soles[sole])) : lowestPointOf(wanted, site);
+  const goalOf = ({ plan, body: wanted }: Aim): Vec3 =>
+    plan && site.between ? vec3.centroid(site.between.map((sole) => plan.soles[sole])) : lowestPointOf(wanted, site);
   const [position, goal, nextGoal] = [lowestPointOf(body, site), goalOf(from), goalOf(to)];
   const goalVelocity = vec3.scale(vec3.sub(nextGoal, goal), 1 / stepS);
   const grip = gripOf(to.planted[index] ?? 0, vec3.norm(goalVelocity));
   const unhindered = vec3.addScaled(position, goalVelocity, stepS);
   // A planned sole is also drawn most of the way back to its path.
   const next =
-    to.soles && site.between ? vec3.lerp(unhindered, nextGoal, 0.5) : grip > GRIP.even ? position : unhindered;
+    to.plan && site.between ? vec3.lerp(unhindered, nextGoal, 0.5) : grip > GRIP.even ? position : unhindered;
   return { site, joint: site.joint, position, grip, goal, nextGoal, goalVelocity, next };
 }
 
@@ -91,9 +93,11 @@ function obstaclesOf(reach: Reach, next: Vec3, ground: Ground, stepS: number): [
   if (!solid) return [undefined, []];
   const { topM, side } = solid;
   const wanted = side && ground.solidAt(nextGoal, nextGoal[2]);
-  const isBoundUp = solid.isUnderfoot || (wanted?.isUnderfoot && wanted.topM > (topM + next[2]) / 2);
+  const heldBackM = side ? vec3.dot(side.direction, vec3.sub(position, nextGoal)) : 0;
+  const isBoundUp =
+    solid.isUnderfoot || heldBackM > MAX_HELD_BACK_M || (wanted?.isUnderfoot && wanted.topM > (topM + next[2]) / 2);
   const clearances = isBoundUp ? [rising(topM)] : [];
-  if (side && !(isBoundUp && topM <= highestM)) {
+  if (side && heldBackM <= MAX_HELD_BACK_M && !(isBoundUp && topM <= highestM)) {
     const outM = vec3.dot(side.direction, vec3.sub(next, position)) + side.distanceM;
     const ownM = Math.max(0, vec3.dot(side.direction, vec3.sub(reach.next, position)));
     clearances.push({ direction: side.direction, leastM: Math.min(outM, ownM + escapeM) });
@@ -138,7 +142,10 @@ export function findTouches(step: Step, ground: Ground, centreOfMass: Vec3): Tou
   const reaches = CONTACT_SITES.map((site, index) => reachOf(step, site, index));
   const seenAt = ({ grip, next, nextGoal }: Reach): Vec3 | undefined =>
     grip > 0 ? [next[0], next[1], nextGoal[2]] : undefined;
-  const supportsM = FOOT_SITES.flatMap((ends) => ground.supportsOf(ends.map((end) => seenAt(reaches[end]))));
+  const { plan } = step.to;
+  if (plan) ground.level = plan.level;
+  const soles = reaches.slice(0, SOLE_SITES.length);
+  const supportsM = plan ? soles.map(({ nextGoal }) => nextGoal[2]) : ground.standOn(soles.map(seenAt), step.stepS);
   const hasSeat = isSeated(step.body, centreOfMass);
   return reaches.map((reach, index) => {
     const { site, joint, grip, next } = reach;

@@ -13,6 +13,8 @@ const POSTURE_TIME_S = 0.05;
 const PLACE_TIME_S = 0.1;
 /** The joints' positions have a weight of 1 together. A turn counts as the travel that it gives to a lever this long. */
 const LEVER_M = 0.13;
+/** A path that was refined over the whole run is surer than the legs, which then take up most of a foothold's shift. */
+const REFINED_PLACE_WEIGHT = 0.5;
 /** The say of measured joint velocities, against the differences of poses. */
 const MEASURED_SHARE = 0.3;
 
@@ -46,7 +48,8 @@ export function trackPositions(problem: StepProblem, step: Step): void {
     const rateError = vec3.sub(wantedVelocity(step, joint), problem.coastingVelocity(point));
     for (let axis = 0; axis < 3; axis++) {
       const acceleration = place.kp * shared[axis] + control(posture, own[axis], rateError[axis]);
-      problem.drivePoint(point, AXES[axis], acceleration, 1 / JOINT_COUNT);
+      const isAnchored = joint === 0 && axis < 2 && step.to.plan;
+      problem.drivePoint(point, AXES[axis], acceleration, isAnchored ? REFINED_PLACE_WEIGHT : 1 / JOINT_COUNT);
     }
   }
 }
