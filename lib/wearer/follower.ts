@@ -18,6 +18,8 @@ interface Placed {
 
 /** A frame waits this long beyond the lag for IMUs that have stopped. */
 const PATIENCE_S = 1;
+/** Stamps in text files are rounded to about this. */
+const SAME_TIME_S = 1e-3;
 /** The physics answers within this many bodies. */
 const REMEMBERED_BODIES = 32;
 /** Blind, the height takes this share of each correction by the terrain that exceeds the physics's own play. */
@@ -51,11 +53,9 @@ export class Follower {
     const { record, waiting, placed } = this;
     const { log, calibration, timing } = record;
     const timeOf = (stampNs: bigint): number => record.secondsAt(stampNs) + timing.lagS;
-    while (waiting.length > 0 && !log.covers(timeOf(waiting[0].stampNs))) {
-      if (timeOf(waiting[0].stampNs) > log.endS) return undefined;
-      waiting.shift();
-    }
-    const { stampNs, shot } = waiting.shift() ?? {};
+    const isReached = (): boolean => waiting.length > 0 && timeOf(waiting[0].stampNs) <= log.endS + SAME_TIME_S;
+    while (isReached() && !log.covers(timeOf(waiting[0].stampNs))) waiting.shift();
+    const { stampNs, shot } = (isReached() && waiting.shift()) || {};
     if (stampNs === undefined) return undefined;
     const seen = shot && record.cameraSeen(shot);
     if (seen) this.fix = followed(this.fix, seen, log.at(record.imuTimeOf(shot)), calibration);

@@ -9,7 +9,7 @@ import type { RunRecord } from "./record.ts";
 const FIRST_TRY_S = 1.4;
 const RETRY_S = 0.4;
 /** A tied map is aligned again each time that it has been seen this much longer. */
-const GROWTH = 1.8;
+const GROWTH = 1.6;
 /** After this long, the tie stands: a new scale would move the far end of a large map by metres. Mocap factors keep it true. */
 export const SETTLING_S = 30;
 /** A map that has yet to be tied is judged by this much of its past, so that standing about does not drown a walk. */

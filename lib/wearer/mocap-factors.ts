@@ -9,6 +9,7 @@ import type { Alignment } from "./alignment.ts";
 import { mocapStepFactor } from "./factors/mocap-step.ts";
 import { tiltFactor } from "./factors/tilt.ts";
 import type { LegOdometer } from "./leg-odometer.ts";
+import { inMetres } from "./reckoning.ts";
 import { timeOfView, upInHead, type View } from "./view.ts";
 
 /** Keyframes farther apart than this are not linked: the camera has been away, or those between were culled. */
@@ -24,11 +25,7 @@ const TILT = { spacingS: 0.25, sigmaRad: 0.02 };
 function stepFactor(from: View, to: View, { calibration, metresPerUnit }: Alignment, legs?: LegOdometer): Factor {
   const { T_head_camera, statureM, strideStatureM, turnSigmaRad } = calibration;
   const [a, b] = [from.moment, to.moment];
-  const posed = vec3.addScaled(
-    vec3.scale(vec3.sub(b.walked, a.walked), strideStatureM),
-    vec3.sub(b.head, a.head),
-    statureM,
-  );
+  const posed = vec3.addScaled(inMetres(vec3.sub(b.walked, a.walked), calibration), vec3.sub(b.head, a.head), statureM);
   const stepM = vec3.lerp(posed, legs?.stepM(a.timeS, b.timeS) ?? posed, PHYSICS_SHARE);
   const { R, t } = se3.between(
     se3.compose({ R: a.R_imu_head, t: vec3.ZERO }, T_head_camera),

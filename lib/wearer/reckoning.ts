@@ -32,12 +32,13 @@ const FOLLOWING_S = { position: 0.15, heading: 1.5 };
 /** A camera that is farther than this from the reckoning has been corrected by a loop, and is followed at once. */
 const JUMP = { distanceM: 0.3, turnRad: 0.25 };
 
-export function pelvisAt(fix: Fix, { walked }: Moment, { strideStatureM }: Calibration): Vec3 {
-  return vec3.addScaled(
-    fix.pelvis,
-    mat3.apply(aboutVertical(fix.headingRad), vec3.sub(walked, fix.walked)),
-    strideStatureM,
-  );
+/** A motion that the poser gives in statures. Wearers differ in their stride, but a rise is what the legs' length makes it. */
+export function inMetres([x, y, z]: Vec3, { strideStatureM, statureM }: Calibration): Vec3 {
+  return [strideStatureM * x, strideStatureM * y, statureM * z];
+}
+
+export function pelvisAt(fix: Fix, { walked }: Moment, body: Calibration): Vec3 {
+  return vec3.add(fix.pelvis, mat3.apply(aboutVertical(fix.headingRad), inMetres(vec3.sub(walked, fix.walked), body)));
 }
 
 export function cameraAt(fix: Fix, moment: Moment, body: Calibration): Pose {
@@ -50,10 +51,7 @@ export function bodyAt(fix: Fix, log: BodyLog, timeS: number, body: Calibration,
   const [moment, R_world_imu] = [log.at(timeS), aboutVertical(fix.headingRad)];
   const jointVelocities = log.jointVelocitiesAt(timeS);
   for (let joint = 0; joint < JOINT_COUNT; joint++)
-    jointVelocities.set(
-      vec3.scale(mat3.apply(R_world_imu, vec3.at(jointVelocities, joint)), body.strideStatureM),
-      3 * joint,
-    );
+    jointVelocities.set(inMetres(mat3.apply(R_world_imu, vec3.at(jointVelocities, joint)), body), 3 * joint);
   return {
     id: WEARER_ID,
     stampNs,

@@ -11,6 +11,7 @@ import { directionVariable } from "../solver/variable.ts";
 import type { Alignment } from "./alignment.ts";
 import { assumedCalibration } from "./calibration.ts";
 import type { Shot } from "./film.ts";
+import { flatFloorFactors } from "./floor.ts";
 import { levelFactors } from "./levels.ts";
 import { mocapFactors } from "./mocap-factors.ts";
 import { bodyAt, cameraAt, FIRST_FIX, type Fix, followed } from "./reckoning.ts";
@@ -33,9 +34,11 @@ function refineWithBody(record: RunRecord, map: SlamMap, alignment?: Alignment):
     const views = record.keyframeViews(map, first, end);
     // Later stretches hang on the first, so they must keep its gravity.
     up.fix(first > 0);
+    const { metresPerUnit, calibration } = alignment;
     return [
       ...mocapFactors(views, alignment, up),
-      ...levelFactors(views, up, alignment.metresPerUnit, alignment.calibration),
+      ...levelFactors(views, up, metresPerUnit, calibration),
+      ...flatFloorFactors(views.slice(1), up.value, metresPerUnit, calibration),
     ];
   });
 }

@@ -1,6 +1,8 @@
 import { describe, it } from "vitest";
 import { Random } from "../../lib/base/random.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
+import { onPlaneFactor } from "../../lib/slam/factors/on-plane.ts";
+import { createLandmark, landmarkVariable } from "../../lib/slam/landmark.ts";
 import { combinationFactor } from "../../lib/solver/factors/combination.ts";
 import { rotationPriorFactor } from "../../lib/solver/factors/rotation-prior.ts";
 import { scaleRatioFactor } from "../../lib/solver/factors/scale-ratio.ts";
@@ -44,6 +46,11 @@ describe("the Jacobians of the wearer's factors match central differences", () =
       "floor below": floorBelowFactor(variables, { toCamera: vector(), headHeight: 0.9, upInHead: direction() }, 0.1),
       "level walk": levelWalkFactor(before, up, vectorVariable([0.2]), 0.7, 0.1),
       "mocap step": mocapStepFactor(before, after, pose(), 0.1, 0.3),
+      "on plane": onPlaneFactor(
+        landmarkVariable(createLandmark(vector(), direction(), 0.7)),
+        { centre: vector(), normal: up, offset: vectorVariable([0.1]) },
+        0.1,
+      ),
       "rotation prior": rotationPriorFactor(R_head_camera, pose().R, 0.3),
       "scale ratio": scaleRatioFactor(metresPerUnit, gain, 0.1),
       combination: combinationFactor([lever, vectorVariable(vector())], [0.4, -2], vector(), 0.1),

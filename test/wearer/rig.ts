@@ -15,10 +15,11 @@ import { SEGMENT } from "../../lib/inertial/suit.ts";
 import { RoomTracer } from "../../lib/sim/room-tracer.ts";
 import { headCamera, headLens, type WearerScript } from "../../lib/sim/wearer.ts";
 import { suitFrames } from "../../lib/sim/worn-imus.ts";
-import type { TrackedFrame } from "../../lib/slam/exchange.ts";
+import type { MapUpdate, TrackedFrame } from "../../lib/slam/exchange.ts";
+import { locate } from "../../lib/slam/locate.ts";
+import { SIGMA_PX } from "../../lib/slam/noise.ts";
 import { WearerBackend, type Whereabouts } from "../../lib/wearer/backend.ts";
 import type { WearerOptions } from "../../lib/wearer/record.ts";
-import { noisyPixel } from "../slam/tracks.ts";
 
 export const CAMERA = new Camera(headLens(640));
 const RATE_HZ = 15;
@@ -59,14 +60,22 @@ export function track(script: WearerScript, { isBlind = () => false, stampOf = (
       T_map_camera: { R, t: vec3.scale(t, 1 / metresPerUnit) },
       turnRate: vec3.ZERO,
       ids: Uint32Array.from(corners, ({ id }) => id),
-      pixels: Float32Array.from(
-        corners.flatMap(({ place }) => noisyPixel(pixelOf(place), random, { sigmaPx: 0.3, outlierShare: 0 })),
-      ),
+      pixels: Float32Array.from(corners.flatMap(({ place }) => pixelOf(place).map((at) => at + random.normal(0.3)))),
       inverseDepths: Float32Array.from(corners, ({ place }) => metresPerUnit / vec3.distance(place, T_world_camera.t)),
       colours: new Uint8Array(3 * corners.length),
       descriptors: new Uint32Array(),
     };
   });
+}
+
+/** Locates a frame among the landmarks that the back end last gave, as a front end does. */
+function located(frame: TrackedFrame, update?: MapUpdate): TrackedFrame {
+  const sightings = [...frame.ids].flatMap((id, at) => {
+    const known = update?.hasDepth && update.landmarks.get(id);
+    return known ? [{ ...known, pixel: [frame.pixels[2 * at], frame.pixels[2 * at + 1]] as const }] : [];
+  });
+  if (!update || sightings.length === 0) return frame;
+  return { ...frame, T_map_camera: locate(CAMERA, sightings, update.T_map_camera, SIGMA_PX).T_map_camera };
 }
 
 /** Gives the poser and the back end the samples and frames in the order of their stamps, as the graph does. */
@@ -78,11 +87,14 @@ export async function estimate(
   const [poser, backend] = [await Poser.create(), new WearerBackend(options)];
   const live = { path: [] as Whereabouts[], bodies: [] as PlacedBody[] };
   const inputs = [...suitFrames(script), ...frames].sort((a, b) => Number(a.stampNs - b.stampNs));
+  let update: MapUpdate | undefined;
   for (const input of inputs) {
+    const seen = "readings" in input ? undefined : backend.addFrame(located(input, update), CAMERA, true);
+    update = seen?.update ?? update;
     const whereabouts =
       "readings" in input
         ? backend.addSample(await poser.next(input), input.readings[SEGMENT.head])
-        : backend.addFrame(input, CAMERA, true).whereabouts;
+        : seen?.whereabouts;
     const body = backend.nextBody();
     if (whereabouts) live.path.push(whereabouts);
     if (body) live.bodies.push(body);
