@@ -2,6 +2,7 @@ import { fromPoseMessage } from "../lib/graph/geometry-messages.ts";
 import { latest, optional } from "../lib/graph/inputs.ts";
 import { defineNode } from "../lib/graph/node.ts";
 import { changeable, count, flag, fraction, positive, whole, wholeFrom } from "../lib/graph/parameters.ts";
+import { stampOf } from "../lib/graph/stamps.ts";
 import { feetOf } from "../lib/mapping/elevation/focus.ts";
 import type { GridMap } from "../msgs/generated/grid_map_msgs.ts";
 import type { SurfaceMesh } from "../msgs/generated/kinegraph_msgs.ts";
@@ -67,6 +68,17 @@ export const visualizer = defineNode({
   isObserver: true,
   create: ({ params, publish }) => {
     let feetM = Number.POSITIVE_INFINITY;
+    let poseNs: bigint | undefined;
+    /** The latest markers of each scene, since they share a topic but not always a step. */
+    const shown = new Map<string, Marker[]>();
+    const draw = (
+      scene: "bodies" | "forces" | "vehicles" | "camera",
+      header: Header,
+      figures: readonly Figure[],
+    ): void => {
+      publish[scene](toSceneUpdate(header, figures));
+      shown.set(scene, params.markers ? toMarkers(header, figures) : []);
+    };
     const drawTerrain = (scene: "surface" | "elevation", header: Header, figures: readonly Figure[]): void => {
       publish[scene](toSceneUpdate(header, figures));
       if (params.markers) publish[`${scene}Markers`](toMarkerArray(header, toMarkers(header, figures)));
@@ -102,27 +114,20 @@ export const visualizer = defineNode({
         surface.offer(heard.mesh, stampNs);
         elevation.offer(heard.grid, stampNs);
 
-        // A frame that the back end answered without a pose is lost. One that it dropped leaves the scene as it is.
-        const answer = pose ?? bodies ?? vehicles;
-        if (!answer) return;
-        const markers: Marker[] = [];
-        const draw = (
-          scene: "bodies" | "forces" | "vehicles" | "camera",
-          header: Header,
-          figures: readonly Figure[],
-        ): void => {
-          publish[scene](toSceneUpdate(header, figures));
-          if (params.markers) markers.push(...toMarkers(header, figures));
-        };
         if (bodies) draw("bodies", bodies.header, bodies.bodies.map(bodyFigure));
         if (contacts) draw("forces", contacts.header, forceFigures(groundForcesOf(contacts)));
         if (vehicles) draw("vehicles", vehicles.header, vehicles.detections.map(vehicleFigure));
-        draw(
-          "camera",
-          answer.header,
-          pose && info ? [cameraFigure(cameraOf(info)[0], fromPoseMessage(pose.pose))] : [],
-        );
-        if (params.markers) publish.markers(toMarkerArray(answer.header, markers));
+
+        // A frame that the back end answered without a pose is lost. One that it dropped leaves the scene as it is. A
+        // wearer's body waits for the IMUs, and so comes after the pose of its frame.
+        const answer = bodies ?? vehicles;
+        if (pose) {
+          poseNs = stampOf(pose.header);
+          draw("camera", pose.header, info ? [cameraFigure(cameraOf(info)[0], fromPoseMessage(pose.pose))] : []);
+        } else if (answer && (poseNs === undefined || stampOf(answer.header) > poseNs))
+          draw("camera", answer.header, []);
+        const due = answer ?? (shown.has("bodies") ? undefined : pose);
+        if (due && params.markers) publish.markers(toMarkerArray(due.header, [...shown.values()].flat()));
       },
       finish() {
         for (const layer of [map, surface, elevation]) layer.flush();

@@ -2,7 +2,7 @@
 import * as three from "three";
 import { elevationSheet } from "../lib/formats/elevation-sheet.ts";
 import type { GroundForce } from "../lib/formats/ground-force.ts";
-import { ARROW_M_PER_WEIGHT } from "../lib/formats/palette.ts";
+import { ARROW_M_PER_WEIGHT, arrowLengthM } from "../lib/formats/palette.ts";
 import * as se3 from "../lib/geometry/se3.ts";
 import * as so3 from "../lib/geometry/so3.ts";
 import * as vec3 from "../lib/geometry/vec3.ts";
@@ -61,7 +61,7 @@ function sheetObject(grid: ElevationGrid): three.Object3D {
 
 /** Its parts are shared, so it can be dropped without disposing of anything. */
 function arrow({ position, force }: GroundForce): three.Object3D {
-  const lengthM = ARROW_M_PER_WEIGHT * vec3.norm(force);
+  const lengthM = arrowLengthM(force);
   const headM = Math.min(ARROW_M.headLength, lengthM);
   const [dot, shaft, head] = [DOT, SHAFT, HEAD].map((shape) => new three.Mesh(shape, ARROW_MATERIAL));
   [shaft.scale.y, head.position.y, head.scale.y] = [lengthM - headM, lengthM - headM, headM];

@@ -1,5 +1,6 @@
 /** Lines over time, with a playhead. */
 import uPlot from "uplot";
+import { clamp } from "../lib/base/statistics.ts";
 import { card, element } from "./element.ts";
 import { COLOURS } from "./palette.ts";
 
@@ -20,12 +21,13 @@ export interface TimeChart {
   mark(timeS: number): void;
 }
 
-/** `seek` is called with the time under a click. */
+/** `seek` is called with the time under a click. A value above `top` runs off the chart, so as not to flatten the rest. */
 export function timeChart(
   heading: string,
   timeLabel: string,
   lines: readonly Line[],
   seek?: (timeS: number) => void,
+  top: number = Number.POSITIVE_INFINITY,
 ): TimeChart {
   const axis = { stroke: COLOURS.text, grid: { stroke: COLOURS.grid, width: 1 }, ticks: { show: false } };
   const value = (_: uPlot, number: number | null): string => number?.toFixed(2) ?? "";
@@ -34,7 +36,7 @@ export function timeChart(
     {
       width: 0,
       height: HEIGHT_PX,
-      scales: { x: { time: false }, y: { range: (_, low, high) => [Math.min(0, low), Math.max(0.1, 1.1 * high)] } },
+      scales: { x: { time: false }, y: { range: (_, low, high) => [Math.min(0, low), clamp(1.1 * high, 0.1, top)] } },
       axes: [
         { ...axis, size: 28, values: (_, ticks) => ticks.map((tick) => `${Number(tick.toFixed(3))} s`) },
         { ...axis, size: 42 },
@@ -54,7 +56,12 @@ export function timeChart(
     markedS = timeS;
     const [timesS] = chart.data;
     if (timesS.length === 0) return;
-    chart.setLegend({ idx: chart.valToIdx(timeS) });
+    chart.setLegend({
+      idx: Math.max(
+        0,
+        (timesS as number[]).findLastIndex((at) => at <= timeS),
+      ),
+    });
     playhead.style.left = `${(100 * (timeS - timesS[0])) / (timesS[timesS.length - 1] - timesS[0])}%`;
   };
   chart.hooks.draw = [() => mark()];

@@ -22,6 +22,13 @@ export function opacityOf(isPredicted: boolean): number {
 export const FORCE_COLOUR = "#ff4d6d";
 /** An arrow of this length is a force of the person's whole weight. */
 export const ARROW_M_PER_WEIGHT = 0.8;
+/** Running peaks at this many weights. Arrows and plots show no more of an impact. */
+export const MAX_SHOWN_WEIGHTS = 3;
+
+/** `force` is a multiple of the person's weight. */
+export function arrowLengthM(force: Vec3): number {
+  return ARROW_M_PER_WEIGHT * Math.min(vec3.norm(force), MAX_SHOWN_WEIGHTS);
+}
 
 /** From blue through teal and green to yellow, in equal steps, each about as high as a stair. */
 const HEIGHT_RAMP: readonly Vec3[] = [

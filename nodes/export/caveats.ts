@@ -7,8 +7,10 @@ import type { WearerSummary } from "../../lib/formats/results/wearer-summary.ts"
 const MAX_LISTED_SPANS = 5;
 /** The IMUs drift by a centimetre or two in this time, which is about the estimate's usual error. */
 const NOTABLE_BLIND_S = 0.5;
+/** Over a few strides, whoever stays on the ground is carried by their weight exactly. */
+const SUPPORT = { minFrames: 60, tolerance: 0.2 };
 
-type Findings = Pick<Summary, "camera" | "maps" | "lost" | "wearer">;
+type Findings = Pick<Summary, "camera" | "maps" | "lost" | "wearer" | "physics">;
 
 function listSpans(spans: readonly Span[]): string {
   const listed = spans
@@ -44,7 +46,18 @@ function wearerCaveats({ camera, lost }: Findings, { initialisations_s, blind }:
   ];
 }
 
+function physicsCaveats({ physics = [] }: Findings): string[] {
+  return physics
+    .filter(
+      (entry) => entry.corrected_frames >= SUPPORT.minFrames && Math.abs(entry.mean_support - 1) > SUPPORT.tolerance,
+    )
+    .map(
+      ({ id, mean_support }) =>
+        `The ground's forces on person ${id} average ${(100 * mean_support).toFixed(0)}% of their weight, so do not rely on them. The motion does not fit the mapped ground.`,
+    );
+}
+
 export function caveatsOf(findings: Findings): string[] {
   const texts = findings.wearer ? wearerCaveats(findings, findings.wearer) : cameraCaveats(findings);
-  return texts.filter((text) => text !== false);
+  return [...texts, ...physicsCaveats(findings)].filter((text) => text !== false);
 }

@@ -119,7 +119,7 @@ export function summarise(
   const [maps, lost] = [result?.maps.map(mapEntry) ?? [], info ? lostSpans(frameStampsNs, log, estimate) : []];
   const [people, physics, denseMap] = [peopleOf(estimate), physicsSummary(estimate), denseMapSummary(log.map)];
   const nodes = Object.entries(statistics);
-  const own = caveatsOf({ camera, maps, lost, wearer });
+  const own = caveatsOf({ camera, maps, lost, wearer, physics });
   const summary: Summary = {
     format_version: SUMMARY_FORMAT_VERSION,
     kinegraph_version: packageVersion(),

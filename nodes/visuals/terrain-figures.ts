@@ -1,7 +1,7 @@
 /** The dense map, the elevation map and the ground's forces, small enough for a bag and a socket. */
 import { elevationSheet, type Sheet } from "../../lib/formats/elevation-sheet.ts";
 import type { GroundForce } from "../../lib/formats/ground-force.ts";
-import { ARROW_M_PER_WEIGHT, FORCE_COLOUR } from "../../lib/formats/palette.ts";
+import { arrowLengthM, FORCE_COLOUR } from "../../lib/formats/palette.ts";
 import * as mat3 from "../../lib/geometry/mat3.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { toPoint, toPoseMessage } from "../../lib/graph/geometry-messages.ts";
@@ -62,7 +62,7 @@ export function elevationFigures(grid: ElevationGrid, maxSide: number): Figure[]
 }
 
 function toArrow({ position, force }: GroundForce): Arrow {
-  const [along, lengthM] = [vec3.normalize(force), ARROW_M_PER_WEIGHT * vec3.norm(force)];
+  const [along, lengthM] = [vec3.normalize(force), arrowLengthM(force)];
   const [across] = vec3.tangentBasis(along);
   return {
     pose: toPoseMessage({ R: mat3.fromColumns(along, across, vec3.cross(along, across)), t: position }),

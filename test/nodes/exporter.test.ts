@@ -14,6 +14,7 @@ import { summaryFacts } from "../../lib/formats/results/summary-facts.ts";
 import type { Vec3 } from "../../lib/geometry/vec3.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { groundAt } from "../../lib/mapping/elevation/grid.ts";
+import { caveatsOf } from "../../nodes/export/caveats.ts";
 import { readRun } from "../../nodes/export/read-run.ts";
 import { largestDistance } from "../formats/export/sample-run.ts";
 import { scratchFolder } from "../graph/graph-rig.ts";
@@ -110,8 +111,19 @@ describe("a wearer's run", () => {
     expect(existsSync(join(out, "report.html"))).toBe(true);
     expect(summary).toMatchObject({ camera: null, lost: [], counts: { frames: 40 }, wearer: { mount: null } });
     expect(warnings).toEqual([expect.stringMatching(/no video.* will drift/)]);
-    expect(facts.Wearer).toBe("1.72 m tall (assumed)");
+    expect(facts.Wearer).toBe("1.72 m tall (largely assumed, ±1.0 cm)");
     for (const to of ["bvh", "trc", "smpl"] as const) expect((await exportRun(out, { to })).files).toHaveLength(1);
+  });
+
+  test("says so if the ground's forces do not add up to the weight", async () => {
+    const findings = { ...(await staged({ frames: 4, hasCamera: false })).summary, wearer: undefined };
+    const caveatsAt = (mean_support: number, corrected_frames: number) =>
+      caveatsOf({
+        ...findings,
+        physics: findings.physics?.map((entry) => ({ ...entry, mean_support, corrected_frames })),
+      });
+    expect([caveatsAt(1.1, 300), caveatsAt(1.45, 10)]).toEqual([[], []]);
+    expect(caveatsAt(1.45, 300)).toEqual([expect.stringMatching(/^The ground's forces on person 0 average 145%/)]);
   });
 
   test("says so if vision was never tied in", async () => {

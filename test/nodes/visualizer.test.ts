@@ -50,6 +50,16 @@ test("any one message clears what came before, so neither a person who left nor 
   expect(annotations).toMatchObject({ timestamp: { nanosec: 5 }, points: [], texts: [] });
 });
 
+test("a body that comes a step after its pose makes neither flicker", () => {
+  const node = byHand(visualizer);
+  const [first, second] = [0n, 10n].map((stampNs) => frameOf(stampNs, [person(0, 3, 1)]));
+  node.step(first);
+  expect(Object.keys(node.step({ info: second.info, pose: second.pose }, 10n) as object)).toEqual(["camera"]);
+  const { camera, markers } = node.step<Drawn>({ info: second.info, bodies: second.bodies }, 15n);
+  expect(camera).toBeUndefined();
+  expect(new Set(markers.markers.map(({ ns }) => ns))).toEqual(new Set(["", "person 0", "camera"]));
+});
+
 test("without the back end's answer, people are drawn in the image alone, and without names", () => {
   const { info, seen } = frameOf(0n, [person(3, 3, 1)]);
   const { annotations, ...others } = draw({ info, seen });

@@ -10,6 +10,7 @@ import { packagePath } from "../../lib/base/paths.ts";
 import { servedGraph } from "../../lib/foxglove/served-graph.ts";
 import type { Topic } from "../../lib/graph/topic.ts";
 import type { SceneUpdate } from "../../msgs/generated/foxglove_msgs.ts";
+import type { TFMessage } from "../../msgs/generated/tf2_msgs.ts";
 import * as topics from "../../nodes/topics.ts";
 import { clip, openResults, start } from "../cli/command-line.ts";
 import { connect, NEW_NAME, plain, serve, until } from "../foxglove/client.ts";
@@ -61,23 +62,70 @@ test("under the new subprotocol name, the server says what Foxglove's SDK says (
   expect(await transcript(server.url)).toEqual(await transcript(`ws://127.0.0.1:${Number(port)}`));
 });
 
+type Viewer = Awaited<ReturnType<typeof connect>>;
+
+const typeIn = (viewer: Viewer, topic: string) => viewer.channels.get(topic)?.schemaName.replace("/msg/", "/");
+
+/** Starts a run that waits for the first subscription, and connects to it. */
+async function served(args: string[]) {
+  const { child, ended } = start([...args, "--foxglove", "0", "-p", "foxglove_bridge.wait_for_client=true"]);
+  onTestFinished(() => void child.kill("SIGKILL"));
+  let printed = "";
+  child.stderr.on("data", (chunk) => (printed += chunk));
+  return { child, ended, viewer: await connect((await until(() => /ws:\S+\d(?=,)/.exec(printed)))[0]) };
+}
+
+/** The SDK's classes write its panels back unchanged, and the rig serves every topic and field that it names. */
+function expectLayout(rig: string, viewer: Viewer) {
+  const file = packagePath(`layouts/${rig}.json`);
+  const { configById, layout } = JSON.parse(readFileSync(file, "utf8"));
+  expect(JSON.parse(execFileSync(PYTHON, [PEER, "layout", file], { encoding: "utf8" }))).toMatchObject(configById);
+  expect(
+    JSON.stringify(layout)
+      .match(/\w+!\w+/g)
+      ?.sort(),
+  ).toEqual(Object.keys(configById).sort());
+
+  const named = [
+    ...JSON.stringify(configById)
+      .replaceAll(/\{site==.*?\}|\[[:\d]\]/g, "")
+      .matchAll(/"(\/[\w/]+)([\w.]*)"/g),
+  ];
+  expect(named.length).toBeGreaterThan(8);
+  for (const [, topic, fields] of named)
+    for (const field of fields.split(".")) expect(viewer.channels.get(topic)?.schema, topic).toContain(` ${field}`);
+  expect(typeIn(viewer, configById["Image!camera"].imageMode.imageTopic)).toBe("sensor_msgs/CompressedImage");
+  return configById;
+}
+
+/** Its displays match the rig's topics in type and quality of service. */
+function expectDisplays(rig: string, viewer: Viewer) {
+  const manager = parse(readFileSync(packagePath(`layouts/${rig}.rviz`), "utf8"))["Visualization Manager"];
+  expect(manager["Global Options"]["Fixed Frame"]).toBe(topics.FRAMES.map);
+  const displays = manager.Displays.filter((display: object) => "Topic" in display);
+  for (const { Class, Topic } of displays) {
+    expect(typeIn(viewer, Topic.Value)?.split("/")[1], Topic.Value).toBe(Class.split("/")[1]);
+    const declared = (Object.values(topics) as Topic[]).find(({ name }) => `/${name}` === Topic.Value);
+    const policy = (name: string) => Topic[`${name} Policy`].toLowerCase().replace(" ", "_");
+    expect(declared?.qos).toMatchObject({ reliability: policy("Reliability"), durability: policy("Durability") });
+  }
+  return displays;
+}
+
 describe("the follow rig with --foxglove", () => {
-  let viewer: Awaited<ReturnType<typeof connect>>;
+  let viewer: Viewer;
   let results: Awaited<ReturnType<typeof openResults>>;
-  const typeOf = (topic: string) => viewer.channels.get(topic)?.schemaName.replace("/msg/", "/");
+  const typeOf = (topic: string) => typeIn(viewer, topic);
 
   beforeAll(() => clip("walk.mp4", FRAMES));
 
   test("serves what it records, people's own topics too, and the refined result last", async () => {
-    const line = "run follow --video walk.mp4 --out out --foxglove 0 -p foxglove_bridge.wait_for_client=true";
-    const { child, ended } = start(line.split(" "));
-    onTestFinished(() => void child.kill("SIGKILL"));
-    let printed = "";
-    child.stderr.on("data", (chunk) => (printed += chunk));
-    viewer = await connect((await until(() => /ws:\S+\d(?=,)/.exec(printed)))[0]);
+    const run = await served("run follow --video walk.mp4 --out out".split(" "));
+    viewer = run.viewer;
     const known = [...viewer.channels.keys()].filter((topic) => topic !== "/camera/image_raw");
     viewer.subscribe(...known);
-    expect((await ended).code, printed).toBe(0);
+    const { code, stderr } = await run.ended;
+    expect(code, stderr).toBe(0);
     await viewer.closed;
 
     results = await openResults("out");
@@ -93,37 +141,25 @@ describe("the follow rig with --foxglove", () => {
     expect(path?.entities[0].lines[0].points).toHaveLength(results.path.length);
   });
 
-  test("has a layout whose panels the SDK's classes write back unchanged, and whose topics it serves", () => {
-    const file = packagePath("layouts/follow.json");
-    const { configById, layout } = JSON.parse(readFileSync(file, "utf8"));
-    expect(JSON.parse(execFileSync(PYTHON, [PEER, "layout", file], { encoding: "utf8" }))).toMatchObject(configById);
-    expect(
-      JSON.stringify(layout)
-        .match(/\w+!\w+/g)
-        ?.sort(),
-    ).toEqual(Object.keys(configById).sort());
-
-    const named = [...JSON.stringify(configById).matchAll(/"(\/[\w/]+)(?:\.(\w+))?"/g)];
-    expect(named.length).toBeGreaterThan(8);
-    for (const [, topic, field = ""] of named) expect(viewer.channels.get(topic)?.schema, topic).toContain(field);
-    const { imageTopic, annotations } = configById["Image!camera"].imageMode;
-    expect([imageTopic, ...Object.keys(annotations)].map(typeOf)).toEqual([
-      "sensor_msgs/CompressedImage",
-      "foxglove_msgs/ImageAnnotations",
-    ]);
+  test("has a layout and an RViz configuration that match its topics", () => {
+    const { imageMode } = expectLayout("follow", viewer)["Image!camera"];
+    expect(Object.keys(imageMode.annotations).map(typeOf)).toEqual(["foxglove_msgs/ImageAnnotations"]);
+    expect(expectDisplays("follow", viewer)).toHaveLength(4);
   });
+});
 
-  test("has an RViz configuration whose displays match its topics in type and reliability", () => {
-    const manager = parse(readFileSync(packagePath("layouts/follow.rviz"), "utf8"))["Visualization Manager"];
-    expect(manager["Global Options"]["Fixed Frame"]).toBe(topics.FRAMES.map);
-    const displays = manager.Displays.filter((display: object) => "Topic" in display);
-    expect(displays).toHaveLength(4);
-    for (const { Class, Topic } of displays) {
-      expect(typeOf(Topic.Value)?.split("/")[1], Topic.Value).toBe(Class.split("/")[1]);
-      const declared = (Object.values(topics) as Topic[]).find(({ name }) => `/${name}` === Topic.Value);
-      expect(Topic["Reliability Policy"].toLowerCase().replace(" ", "_")).toBe(declared?.qos.reliability);
-    }
-  });
+test("the ego rig serves what its layout and its RViz configuration name, down to the frame that they follow", async () => {
+  // The launch file says what is served, so the run may end at its first body.
+  const args = ["--bag", packagePath("bags/ego/recording.mcap"), "--out", "ego", "--causal"];
+  const { viewer, child, ended } = await served(["run", "ego", ...args]);
+  const { followTf } = expectLayout("ego", viewer)["3D!world"];
+  expect(expectDisplays("ego", viewer)).toHaveLength(6);
+  viewer.subscribe("/tf");
+  const transforms = () => viewer.decoded<TFMessage>("/tf").flatMap((message) => message.transforms);
+  const followed = await until(() => transforms().find(({ child_frame_id }) => child_frame_id === followTf));
+  expect(followed.header.frame_id).toBe(topics.FRAMES.map);
+  child.kill("SIGKILL");
+  await ended;
 });
 
 test("every rig has a layout and an RViz configuration, and the package holds them", () => {

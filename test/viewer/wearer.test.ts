@@ -39,7 +39,7 @@ test("the page waits for the physics, shows each late estimate on its own pictur
   expect([...source.warnings, ...source.world.clouds]).toEqual([]);
 
   const { samples, blind } = source.world.wearer.recordUntil(stampAt(22));
-  expect(samples.map(({ support }) => support?.[2])).toEqual(new Array(23).fill(1));
+  expect(samples.map(({ support }) => support?.[0])).toEqual(new Array(23).fill(1));
   expect(blind[1]).toEqual({ fromS: expect.closeTo(-0.1), toS: expect.closeTo(0.65) });
   const [[left], [right]] = [stances(samples, 0), stances(samples, 1)];
   expect([left.fromS, right.fromS]).toEqual([-1.1, left.toS]);

@@ -1,5 +1,5 @@
 /** The plots of a wearer: their path from above, their contacts and outages, their heights and the ground's forces. */
-import { personColour } from "../../lib/formats/palette.ts";
+import { MAX_SHOWN_WEIGHTS, personColour } from "../../lib/formats/palette.ts";
 import { card } from "../element.ts";
 import { COLOURS } from "../palette.ts";
 import { timeChart } from "../time-chart.ts";
@@ -12,10 +12,11 @@ const HEIGHT_LINES = [
   { label: "Pelvis", colour: personColour(0) },
   { label: "Lower ankle", colour: COLOURS.mapPoint },
 ];
+/** The total comes first, so that the feet are drawn over it. */
 const FORCE_LINES = [
+  { label: "Total", colour: COLOURS.force },
   { label: "Left foot", colour: COLOURS.left },
   { label: "Right foot", colour: COLOURS.right },
-  { label: "Total", colour: COLOURS.force },
 ];
 
 export interface WearerPlots {
@@ -39,7 +40,7 @@ function lanesOf({ samples, blind, bridged }: WearerRecord): Lane[] {
 export function wearerPlots(timeLabel: string, seek?: (timeS: number) => void): WearerPlots {
   const [plan, lanes] = [createPlan(seek), createLanes(seek)];
   const heights = timeChart("Height (m)", timeLabel, HEIGHT_LINES, seek);
-  const forces = timeChart("Upward ground force (body weights)", timeLabel, FORCE_LINES, seek);
+  const forces = timeChart("Upward ground force (body weights)", timeLabel, FORCE_LINES, seek, MAX_SHOWN_WEIGHTS);
   return {
     plan: card("Path from above", [], plan.node),
     lanes: card("Contacts and outages", [], lanes.node),

@@ -18,7 +18,7 @@ export interface WearerSample {
   readonly headM: number;
   /** Of the lower ankle. */
   readonly ankleM: number;
-  /** The ground's upward force over the weight: on the left foot, the right, and the whole body. Absent without physics. */
+  /** The ground's upward force over the weight: on the whole body, the left foot and the right. Absent without physics. */
   readonly support?: Vec3;
   /** The left foot and the right. */
   readonly isDown: readonly boolean[];
@@ -50,7 +50,7 @@ export function wearerSample(
     pelvis: joints[JOINT.pelvis],
     headM: joints[JOINT.head][2],
     ankleM: Math.min(joints[JOINT.left_ankle][2], joints[JOINT.right_ankle][2]),
-    support: forces && [left, right, upward(/./)],
+    support: forces && [upward(/./), left, right],
     isDown: forces
       ? [left, right].map((support) => support >= MIN_SUPPORT)
       : FOOT_SITES.map((sites) => sites.some((site) => (contacts?.[site] ?? 0) >= MIN_PLANTED_PROBABILITY)),

@@ -7,7 +7,8 @@ const DEGREES = 180 / Math.PI;
 
 /** `inWords` gives the sigma with its unit. */
 function originInWords({ origin, sigma }: Quantity<unknown>, inWords: (sigma: number) => string): string {
-  return origin === "estimated" && sigma !== null ? `±${inWords(sigma)}` : origin;
+  if (sigma === null || origin === "given") return origin;
+  return `${origin === "assumed" ? "largely assumed, " : ""}±${inWords(sigma)}`;
 }
 
 function signed(value: number, text: (size: number) => string, ifPositive: string, ifNegative: string): string {
