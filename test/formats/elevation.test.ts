@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Random } from "../../lib/base/random.ts";
 import { elevationSheet } from "../../lib/formats/elevation-sheet.ts";
-import { packCells, unpackCells } from "../../lib/formats/report/grid-cells.ts";
+import { unpackCells } from "../../lib/formats/report/grid-cells.ts";
 import { ReportGrids } from "../../lib/formats/report/report-grids.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { groundAt, layoutAround } from "../../lib/mapping/elevation/grid.ts";
@@ -16,7 +16,9 @@ const grid = {
 };
 
 test("packed cells keep each height to 2 mm, their sigmas and their holes", () => {
-  const { elevation, variance } = unpackCells(layout, packCells(grid));
+  const report = new ReportGrids();
+  report.add(0n, () => grid);
+  const { elevation, variance } = unpackCells(report.grids[0].layout, report.grids[0].cells);
   expect(elevation.subarray(0, 100).every(Number.isNaN)).toBe(true);
   expect(elevation.subarray(100).every((height, at) => Math.abs(height - grid.elevation[at + 100]) < 0.00201)).toBe(
     true,

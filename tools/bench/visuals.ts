@@ -41,10 +41,14 @@ type AnyProcessor = Processor<Record<string, Topic>>;
 async function readFrames(path: string): Promise<[bigint, Frame][]> {
   const keys = new Map(Object.entries(INPUTS).map(([key, { name }]) => [`/${name}`, key]));
   const [bag, frames] = [await BagReader.open(path), new Map<bigint, Frame>()];
-  for await (const { topic, logTimeNs, message } of bag.messages([...keys.keys()]))
-    frames.set(logTimeNs, { ...frames.get(logTimeNs), [keys.get(topic) ?? topic]: message });
+  let frameNs: bigint | undefined;
+  for await (const { topic, logTimeNs, message } of bag.messages([...keys.keys()])) {
+    // What waits for the IMUs comes between two frames, and joins the earlier.
+    if (keys.get(topic) === "info") frameNs = logTimeNs;
+    if (frameNs !== undefined) frames.set(frameNs, { ...frames.get(frameNs), [keys.get(topic) ?? topic]: message });
+  }
   await bag.close();
-  return [...frames];
+  return [...frames].filter(([, { bodies }]) => bodies);
 }
 
 function createNode({ params = {}, outputs = {}, create }: NodeDefinition, published: TappedMessage[]): AnyProcessor {

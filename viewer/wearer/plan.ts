@@ -161,7 +161,7 @@ export function createPlan(seek?: (timeS: number) => void): Plan {
     }
     drawPath(context, view, record);
     drawDot(context, view.place(path[0]), MARK_PX.start, COLOURS.keypoint);
-    hint.textContent = `Grid ${cellM} m · white dot: the start${blind.length > 0 ? " · red: IMUs alone" : ""}`;
+    hint.textContent = `Grid ${cellM} m · from the white dot${blind.length > 0 ? " · red: IMUs alone" : ""}`;
     mark(markedS);
   };
   marks.addEventListener("click", ({ offsetX, offsetY }) => {

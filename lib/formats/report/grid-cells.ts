@@ -1,15 +1,14 @@
 /** An elevation grid's cells in few bytes, for the page. */
-import { deflateSync, inflateSync } from "fflate";
+import { inflateSync } from "fflate";
 import type { ElevationGrid, GridLayout } from "../../mapping/elevation/grid.ts";
 
 const HEIGHT_STEP_M = 0.004;
 const SIGMA_STEP_M = 0.01;
 /** The sigma's byte for a cell without a height. */
 const UNKNOWN = 255;
-const FASTEST = { level: 1 } as const;
 
 /** Each cell's height as its difference from the last, which on flat ground deflates to nothing, and then the sigmas. */
-export function packCells({ elevation, variance }: ElevationGrid): Uint8Array {
+export function cellBytes({ elevation, variance }: ElevationGrid): Uint8Array {
   const bytes = new Uint8Array(5 * elevation.length);
   const [rises, sigmas] = [new Int32Array(bytes.buffer, 0, elevation.length), bytes.subarray(4 * elevation.length)];
   for (let cell = 0, level = 0; cell < elevation.length; cell++) {
@@ -18,9 +17,10 @@ export function packCells({ elevation, variance }: ElevationGrid): Uint8Array {
     level += rises[cell];
     sigmas[cell] = isKnown ? Math.min(UNKNOWN - 1, Math.round(Math.sqrt(variance[cell]) / SIGMA_STEP_M)) : UNKNOWN;
   }
-  return deflateSync(bytes, FASTEST);
+  return bytes;
 }
 
+/** From `cellBytes`, deflated. */
 export function unpackCells(layout: GridLayout, packed: Uint8Array): ElevationGrid {
   const cells = layout.cellsPerSide ** 2;
   const bytes = inflateSync(packed, { out: new Uint8Array(5 * cells) });

@@ -71,7 +71,7 @@ export interface Stretch {
 export interface ReplayGrid {
   readonly timeS: number;
   readonly layout: GridLayout;
-  /** As `packCells` gives them, in base64. */
+  /** For `unpackCells`, in base64. */
   readonly cells: string;
 }
 

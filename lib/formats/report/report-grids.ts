@@ -1,6 +1,7 @@
+import { deflateRawSync } from "node:zlib";
 import type { ElevationGrid, GridLayout } from "../../mapping/elevation/grid.ts";
 import { EvenSample } from "./even-sample.ts";
-import { packCells } from "./grid-cells.ts";
+import { cellBytes } from "./grid-cells.ts";
 
 /** Base64 makes this 4 MB of the page. */
 const BUDGET_BYTES = 3e6;
@@ -25,7 +26,10 @@ export class ReportGrids {
   add(stampNs: bigint, make: () => ElevationGrid): void {
     if (!this.sample.wantsNext()) return;
     const grid = make();
-    const [{ elevation, variance, ...layout }, cells] = [grid, packCells(grid)];
+    const [{ elevation, variance, ...layout }, cells] = [
+      grid,
+      new Uint8Array(deflateRawSync(cellBytes(grid), { level: 1 })),
+    ];
     this.sample.keep({ stampNs, layout, cells }, LAYOUT_BYTES + cells.length);
   }
 }

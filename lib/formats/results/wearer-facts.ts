@@ -38,7 +38,7 @@ export function imusInWords({ imus, bridged }: WearerSummary): string {
 }
 
 function visionInWords({ initialisations_s, blind }: CalibrationSummary): string {
-  if (initialisations_s.length === 0) return "never tied to the body";
+  if (initialisations_s.length === 0) return "not tied to the body";
   const again = initialisations_s.length > 1 ? ` and ${initialisations_s.length - 1} more times` : "";
   const blindS = sum(blind.map(({ from_s, to_s }) => to_s - from_s));
   const carried = blindS > 0 ? `; the IMUs alone carried the pose for ${blindS.toFixed(1)} s` : "";

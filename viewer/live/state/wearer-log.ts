@@ -1,13 +1,13 @@
 /** The last few seconds of a wearer, for the plots. Its size does not grow with time. */
-import { formatStamp, secondsBetween } from "../../../lib/base/time.ts";
+import { secondsBetween } from "../../../lib/base/time.ts";
 import { JOINT, JOINT_NAMES } from "../../../lib/body/skeleton.ts";
 import type { GroundForce } from "../../../lib/formats/ground-force.ts";
 import type { Stretch } from "../../../lib/formats/report/replay.ts";
 import * as mat3 from "../../../lib/geometry/mat3.ts";
 import * as vec3 from "../../../lib/geometry/vec3.ts";
-import { stampOf } from "../../../lib/graph/stamps.ts";
+import { nanosecondsOf, stampOf } from "../../../lib/graph/stamps.ts";
+import type { Time } from "../../../msgs/generated/builtin_interfaces.ts";
 import type { Body, BodyArray, WearerCalibration } from "../../../msgs/generated/kinegraph_msgs.ts";
-import { calibrationSummary } from "../../../nodes/export/calibration-summary.ts";
 import { type WearerRecord, wearerSample } from "../../wearer/record.ts";
 import { RecentMap } from "./recent.ts";
 import { Trace } from "./trace.ts";
@@ -40,11 +40,14 @@ export class WearerLog {
     this.entryAt(stampNs).forces = forces;
   }
 
-  /** In seconds since `stampNs`. */
+  /** In seconds since `stampNs`. A span without an end goes on, as does the first until vision is tied in. */
   blindAt(stampNs: bigint): Stretch[] {
-    const zeroS = Number(formatStamp(stampNs));
-    const { blind } = calibrationSummary(this.calibration, []);
-    return blind.map(({ from_s, to_s }) => ({ fromS: from_s - zeroS, toS: to_s - zeroS }));
+    if (!this.calibration?.has_camera) return [];
+    const { initialisations, blind_starts, blind_ends } = this.calibration;
+    const since = (stamp: Time | undefined): number =>
+      stamp ? secondsBetween(stampNs, nanosecondsOf(stamp)) : Infinity;
+    if (initialisations.length === 0) return [{ fromS: -Infinity, toS: Infinity }];
+    return blind_starts.map((start, at) => ({ fromS: since(start), toS: since(blind_ends[at]) }));
   }
 
   /** Up to a stamp, which is time 0. */
