@@ -66,8 +66,10 @@ const CORRELATION = 2.5;
 const MEDIAN_LENGTH = 1.54;
 /** The error of an accelerometer's gain. */
 const GAIN_SIGMA = 0.015;
-/** The head's IMU sits within this of the head joint. */
-const IMU_SITE_SIGMA_M = 0.08;
+/** The head's IMU sits on the skull, all of which is above the head joint. */
+const IMU_SITE = { meanM: [0, 0, 0.04], sigmaM: 0.08 };
+/** The poser errs most when the head turns, so its strides seem to be those of a point this far from the joint. */
+const STRIDE_SITE_SIGMA_M = 0.06;
 const TILT = { spacingS: 0.5, sigmaRad: 0.03 };
 /** The posture's error in the camera's height, and a floor's slope between the feet and the points. */
 const FLOOR = { spacingS: 0.4, sigmaM: 0.025, slope: 0.01 };
@@ -107,6 +109,7 @@ class AlignmentProblem {
   readonly lever: Variable<Float64Array>;
   private readonly strideStatureM: Variable<number>;
   private readonly accelerometerGain: Variable<number> = scaleVariable(1);
+  private readonly strideLever: Variable<Float64Array>;
   private readonly imuLever: Variable<Float64Array>;
   private readonly views: readonly View[];
   private readonly shifts: Shifts;
@@ -125,6 +128,7 @@ class AlignmentProblem {
     this.statureM = scaleVariable(prior.statureM);
     this.strideStatureM = scaleVariable(prior.strideStatureM);
     this.lever = vectorVariable(prior.T_head_camera.t);
+    this.strideLever = vectorVariable(prior.T_head_camera.t);
     this.imuLever = vectorVariable(prior.T_head_camera.t);
     const lengths = (of: "ofHead" | "ofCamera"): number => sum(shifts.strides.map((stride) => vec3.norm(stride[of])));
     this.metresPerUnit = scaleVariable((prior.strideStatureM * lengths("ofHead")) / lengths("ofCamera"));
@@ -137,7 +141,7 @@ class AlignmentProblem {
     const turns = shifts.turns.map(({ ofCamera, ofHead }) =>
       mountTurnFactor(this.R_head_camera, ofCamera, ofHead, CORRELATION * noise.turnRad),
     );
-    const strides = this.shiftFactors(shifts.strides, this.strideStatureM, this.lever, noise.strideM);
+    const strides = this.shiftFactors(shifts.strides, this.strideStatureM, this.strideLever, noise.strideM);
     const jerks = this.shiftFactors(shifts.jerks, this.accelerometerGain, this.imuLever, noise.jerkM);
     const tilts = thinned(this.views, timeOfView, TILT.spacingS).map(({ T_map_camera, moment }) =>
       tiltFactor(T_map_camera, this.up, this.R_head_camera, upInHead(moment), TILT.sigmaRad),
@@ -198,7 +202,8 @@ class AlignmentProblem {
     return [
       rotationPriorFactor(this.R_head_camera, T_head_camera.R, mountSigmaRad),
       vectorPriorFactor(this.lever, T_head_camera.t, [mountSigmaM, mountSigmaM, mountSigmaM]),
-      combinationFactor([this.lever, this.imuLever], [1, -1], vec3.ZERO, IMU_SITE_SIGMA_M),
+      combinationFactor([this.lever, this.imuLever], [1, -1], IMU_SITE.meanM, IMU_SITE.sigmaM),
+      combinationFactor([this.lever, this.strideLever], [1, -1], vec3.ZERO, STRIDE_SITE_SIGMA_M),
       scalePriorFactor(this.statureM, statureM, statureSigmaM / statureM),
       scaleRatioFactor(this.strideStatureM, this.statureM, STRIDE_SIGMA),
       scalePriorFactor(this.accelerometerGain, 1, this.accelerometerSigma()),

@@ -123,7 +123,8 @@ export class BodyLog {
       walkedSigma: last.walkedSigma + knownS * Math.max(...velocitySigmas) + (gapS - knownS) * UNSEEN_SPEED,
       turned: vec3.add(last.turned, so3.difference(last.R_imu_head, R_imu_head)),
       speedM,
-      thrownM: integrate(last.thrownM, last.speedM, speedM, knownS),
+      // By Verlet's rule. A second trapezoid would shrink the bob of a walk, and the scale with it, by 1%.
+      thrownM: vec3.addScaled(last.thrownM, vec3.addScaled(last.speedM, last.acceleration, knownS / 2), knownS),
       silentS: last.silentS + (headImu.isBridged || gapS > MAX_GAP_S ? gapS : 0),
     });
   }
