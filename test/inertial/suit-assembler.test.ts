@@ -13,7 +13,9 @@ import { assemble, boneErrorsDeg, DEG, secondsOf, withOwnHeadings } from "./suit
 
 function recorded(scene: string, seed: number, durationS: number) {
   const script = { ...wearerScript(scene, seed, { lagS: 0 }), durationS };
-  const truth = suitFrames({ ...script, suit: { ...script.suit, errors: { ...script.suit.errors, mountingRad: 0 } } });
+  const errors = { ...script.suit.errors };
+  for (const name of Object.keys(errors) as (keyof typeof errors)[]) errors[name] = 0;
+  const truth = suitFrames({ ...script, suit: { ...script.suit, errors } });
   return { script, samples: imuSamples(script), truth };
 }
 
