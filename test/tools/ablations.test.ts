@@ -4,8 +4,11 @@ import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { packagePath } from "../../lib/base/paths.ts";
 import { BagReader } from "../../lib/formats/bag/bag-reader.ts";
+import { planLaunch } from "../../lib/graph/launch/plan.ts";
+import { loadNode } from "../../lib/graph/load-node.ts";
 import { inputArguments, openRecording } from "../../tools/ablations/inputs.ts";
 import { formatAblations } from "../../tools/ablations/tables.ts";
+import { ABLATIONS } from "../../tools/ablations/variants.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "kinegraph-ablations-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -38,6 +41,21 @@ test("without its video, a bag keeps every IMU sample and nothing else", async (
   expect(copy).toHaveLength(6);
   expect(copy).toEqual(whole.filter((line) => line.startsWith("/imu/")));
 });
+
+test.each(ABLATIONS.filter(({ overrides }) => overrides.length > 0))(
+  "$name changes a parameter of the rig from its default",
+  async ({ overrides }) => {
+    const rig = { file: packagePath("launch", "ego.yaml"), args: { bag: "any", out: "any" } };
+    const [whole, ablated] = await Promise.all(
+      [[], overrides].map((given) => {
+        const { nodes } = planLaunch({ ...rig, overrides: given });
+        return Promise.all(nodes.filter(({ name }) => overrides[0].startsWith(`${name}.`)).map(loadNode));
+      }),
+    );
+    expect(ablated).toHaveLength(1);
+    expect(ablated[0].params).not.toEqual(whole[0].params);
+  },
+);
 
 test("a mean leaves out no scene, so a run that failed or lacks a figure spoils it", () => {
   const results = {
