@@ -6,5 +6,5 @@ recorder:
 elevation_mapper:
   ros__parameters:
     # The map points are sparse, carry no variance, and change only once a second.
-    point_sigma_m: 0.05
+    point_sigma_m: 0.03
     min_period_s: 0.5

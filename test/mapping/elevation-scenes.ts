@@ -17,7 +17,7 @@ export const STAIRS: Box[] = [0, 1, 2, 3, 4].map((n) => [0.31 + 0.28 * n, -0.45,
 const covers = (box: Box, x: number, y: number) => x > box[0] && x < box[3] && y > box[1] && y < box[4];
 
 export function heightOn(boxes: readonly Box[], x: number, y: number): number {
-  return Math.max(...boxes.filter((box) => covers(box, x, y)).map((box) => box[5]));
+  return boxes.reduce((top, box) => (covers(box, x, y) && box[5] > top ? box[5] : top), Number.NEGATIVE_INFINITY);
 }
 
 /** Every face that is open to the air, within 2.2 m of the origin and not under the floor. */
@@ -34,7 +34,10 @@ export function surfaceOf(boxes: readonly Box[], { spacingM = 0.035, sigmaM = 0.
       const [k, u, v] = [face % 3, (face + 1) % 3, (face + 2) % 3];
       for (const a of along(box, u)) {
         for (const b of along(box, v)) {
-          const p = Object.assign([0, 0, 0], { [k]: box[face] + (face < 3 ? -1e-6 : 1e-6), [u]: a, [v]: b });
+          const p = [0.5, 0.5, 0.5];
+          p[k] = box[face] + (face < 3 ? -1e-6 : 1e-6);
+          p[u] = a;
+          p[v] = b;
           if (isOpen(p))
             points.push(vec3.add(vec3.at(p, 0), [random.normal(sigmaM), random.normal(sigmaM), random.normal(sigmaM)]));
         }
@@ -44,7 +47,9 @@ export function surfaceOf(boxes: readonly Box[], { spacingM = 0.035, sigmaM = 0.
   return points;
 }
 
-export const cloudOf = (points: readonly Vec3[]) => ({ positions: Float64Array.from(points.flat()) });
+export function cloudOf(points: readonly Vec3[]) {
+  return { positions: new Float64Array(3 * points.length).map((_, at) => points[Math.floor(at / 3)][at % 3]) };
+}
 
 /** A camera that looks along its own x, 0.6 m up on the robot and pitched down by 0.6 rad. */
 export const T_BASE_SENSOR: Pose = { R: so3.exp([0, 0.6, 0]), t: [0.1, 0, 0.6] };
@@ -57,10 +62,13 @@ export function depthScan(boxes: readonly Box[], { R, t }: Pose, random: Random,
     const direction = mat3.apply(R, ray);
     let rangeM = Number.POSITIVE_INFINITY;
     for (const box of boxes) {
-      let [enter, leave] = [0, rangeM];
+      let enter = 0;
+      let leave = rangeM;
       for (let k = 0; k < 3; k++) {
-        const [a, b] = [(box[k] - t[k]) / direction[k], (box[k + 3] - t[k]) / direction[k]];
-        [enter, leave] = [Math.max(enter, Math.min(a, b)), Math.min(leave, Math.max(a, b))];
+        const a = (box[k] - t[k]) / direction[k];
+        const b = (box[k + 3] - t[k]) / direction[k];
+        enter = Math.max(enter, Math.min(a, b));
+        leave = Math.min(leave, Math.max(a, b));
       }
       if (enter < leave) rangeM = enter;
     }
@@ -72,15 +80,15 @@ export function depthScan(boxes: readonly Box[], { R, t }: Pose, random: Random,
 /** The largest error of the cells, over an area if one is given, that are at least `marginM` from every edge. */
 export function worstErrorM(grid: ElevationGrid, ground: readonly Box[], marginM: number, area: Box = FLOOR): number {
   const { centreXM, centreYM, cellSizeM, cellsPerSide: side } = grid;
-  const errors = Array.from({ length: side * side }, (_, cell) => {
+  const corners = [-marginM, marginM].flatMap((dx) => [-marginM, marginM].map((dy) => ({ dx, dy })));
+  const errors: number[] = [];
+  for (let cell = 0; cell < side * side; cell++) {
     const x = centreXM + ((cell % side) + 0.5 - side / 2) * cellSizeM;
     const y = centreYM + (Math.floor(cell / side) + 0.5 - side / 2) * cellSizeM;
     const truthM = heightOn(ground, x, y);
-    const isClear = [-marginM, marginM].every((dx) =>
-      [-marginM, marginM].every((dy) => heightOn(ground, x + dx, y + dy) === truthM),
-    );
-    return isClear && covers(area, x, y) ? [Math.abs((groundAt(grid, x, y)?.heightM ?? Number.NaN) - truthM)] : [];
-  }).flat();
+    if (covers(area, x, y) && corners.every(({ dx, dy }) => heightOn(ground, x + dx, y + dy) === truthM))
+      errors.push(Math.abs((groundAt(grid, x, y)?.heightM ?? Number.NaN) - truthM));
+  }
   if (errors.length === 0) throw new RangeError("the grid has no cell in that area");
   return Math.max(...errors);
 }

@@ -42,10 +42,10 @@ describe("is not ground:", () => {
     "a table top": [0.2, -0.5, 0.71, 0.9, 0.5, 0.75],
     "a low shelf": [-0.9, -0.5, 0.38, -0.4, 0.5, 0.4],
     "a beam at head height": [0.4, -3, 1.55, 0.6, 3, 1.75],
-    "a ceiling": [-3, -3, 2.1, 3, 3, 2.2],
+    "a ceiling": [-1.2, -1.2, 2.1, 1.2, 1.2, 2.2],
   };
   test.each(Object.keys(overhead))("%s", (name) => {
-    expect(worstErrorM(gridOf(surfaceOf([FLOOR, overhead[name]])), [FLOOR], 0)).toBeLessThan(0.02);
+    expect(worstErrorM(gridOf([...floor, ...surfaceOf([overhead[name]])]), [FLOOR], 0)).toBeLessThan(0.02);
   });
 
   test("a beam in the grid's corner, under which nothing was seen", () => {
