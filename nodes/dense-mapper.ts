@@ -7,7 +7,7 @@ import { defineNode } from "../lib/graph/node.ts";
 import { nonNegative, positive, wholeFrom } from "../lib/graph/parameters.ts";
 import { renewedOnRewind } from "../lib/graph/rewinding.ts";
 import { DENSE_DEFAULTS as DEFAULTS, DenseMapper } from "../lib/mapping/dense-mapper.ts";
-import type { Surface } from "../lib/mapping/mesh.ts";
+
 import { fromKeyframes } from "./messages/keyframes.ts";
 import { toSurfaceCloud, toSurfaceMesh } from "./messages/mesh.ts";
 import { fromSeenBodies } from "./messages/people.ts";
@@ -34,8 +34,8 @@ export const denseMapper = defineNode({
     viewSpacingM: positive(DEFAULTS.viewSpacingM, "The travel between depth maps; a radian counts as a metre", "m"),
     maxViews: wholeFrom(16)(DEFAULTS.maxViews, "The most depth maps to keep, at up to 170 kB each"),
     maxBlocks: wholeFrom(256)(DEFAULTS.maxBlocks, "The most blocks of 8×8×8 voxels to keep, at 8 kB each"),
-    surfaceRadiusM: positive(3.5, "How far round the camera map/surface reaches while running", "m"),
-    surfacePeriodS: nonNegative(0.3, "The least time between two messages on map/surface", "s"),
+    surfaceRadiusM: positive(3.2, "How far round the camera map/surface reaches while running", "m"),
+    surfacePeriodS: nonNegative(0.35, "The least time between two messages on map/surface", "s"),
     meshPeriodS: nonNegative(5, "The least time between two messages on map/mesh", "s"),
   },
   inputs: {
@@ -87,7 +87,7 @@ export const denseMapper = defineNode({
         if (!run) return;
         const { mapper, stampNs } = run;
         for (const message of closing.keyframes ?? []) mapper.update(fromKeyframes(message));
-        const whole: Surface = mapper.finish();
+        const whole = mapper.finish();
         publish.surface(toSurfaceCloud(stampNs, whole));
         publish.mesh(toSurfaceMesh(stampNs, whole));
         report(mapper);

@@ -38,15 +38,18 @@ export const DENSE_DEFAULTS: DenseOptions = {
 };
 
 /** Bounds the work for each second of a recording. A view that has moved on by several spacings may come sooner. */
-const MIN_VIEW_PERIOD = { usualS: 0.22, hurriedS: 0.12, hurriedSpacings: 2.5 };
+const MIN_VIEW_PERIOD = { usualS: 0.25, hurriedS: 0.12, hurriedSpacings: 3 };
 /** A place with this many depth maps within two spacings gains nothing from another. */
 const SATURATING_VIEWS = 6;
 /** After a correction, this many views are fused again at each step, which takes about as long as one stereo match. */
 const REFUSIONS_PER_STEP = 6;
 /** The lever by which a turn or a change of scale moves a view's surface. */
 const TYPICAL_DEPTH_M = 3;
-/** A correction that moves no view's surface by this many voxels is not worth fusing again for. */
-const NEGLIGIBLE_VOXELS = 0.5;
+/**
+ * A correction that moves no view's surface by `negligible` voxels is not worth fusing again for. Up to `urgent` voxels it
+ * waits until `restS` for each view have passed since the last time, which bounds the share of the work that is redone.
+ */
+const CORRECTION = { negligible: 0.5, urgent: 8, restS: 0.1 };
 /** When the views are too many, this share of them goes at once. */
 const THINNED_SHARE = 1 / 16;
 
@@ -67,6 +70,9 @@ export class DenseMapper {
   private fused: WeakMap<DepthView, Placement> = new WeakMap();
   /** The views that a correction has yet to put back, nearest to the camera first. */
   private backlog: DepthView[] = [];
+  /** How far corrections have moved the surface from where the volume has it, and when that was last put right. */
+  private staleVoxels = 0;
+  private rebuiltNs = 0n;
   /** Of the newest keyframe. */
   private position: vec3.Vec3 = vec3.ZERO;
 
@@ -93,11 +99,16 @@ export class DenseMapper {
     poses.keepOnly(new Set([...usedNs, ...window.stampsNs]));
     this.position = update.keyframes.at(-1)?.T_world_camera.t ?? this.position;
     this.revision++;
-    if (update.isCorrection && views.all.some((view) => this.hasMoved(view))) this.startAfresh(this.options.voxelM);
+    if (update.isCorrection) this.staleVoxels = Math.max(0, ...views.all.map((view) => this.shiftVoxels(view)));
   }
 
   /** Does a bounded share of the work that is due: at most one depth map, and some of a correction. */
   advance(nowNs: bigint): void {
+    const isRested = secondsBetween(this.rebuiltNs, nowNs) >= CORRECTION.restS * this.views.all.length;
+    if (this.staleVoxels > (isRested ? CORRECTION.negligible : CORRECTION.urgent)) {
+      this.startAfresh(this.options.voxelM);
+      this.rebuiltNs = nowNs;
+    }
     for (const view of this.backlog.splice(0, REFUSIONS_PER_STEP)) this.fuse(view);
     const view = this.nextView(nowNs);
     if (view) this.fuse(view);
@@ -165,16 +176,17 @@ export class DenseMapper {
     this.revision++;
   }
 
-  private hasMoved(view: DepthView): boolean {
+  private shiftVoxels(view: DepthView): number {
     const then = this.fused.get(view);
-    if (!then) return false;
+    if (!then) return 0;
     const { R, t } = this.poses.at(view.stampNs);
     const share = so3.angleBetween(R, then.T_world_camera.R) + Math.abs(this.views.scaleOf(view) / then.scale - 1);
-    return vec3.distance(t, then.T_world_camera.t) + TYPICAL_DEPTH_M * share > NEGLIGIBLE_VOXELS * this.volume.voxelM;
+    return (vec3.distance(t, then.T_world_camera.t) + TYPICAL_DEPTH_M * share) / this.volume.voxelM;
   }
 
   private startAfresh(voxelM: number): void {
     this.volume.clear(voxelM);
+    this.staleVoxels = 0;
     this.fused = new WeakMap();
     this.backlog = this.views.all.toSorted((a, b) => this.distanceTo(a) - this.distanceTo(b));
   }

@@ -4,6 +4,7 @@ import * as mat3 from "../geometry/mat3.ts";
 import type { Pose } from "../geometry/se3.ts";
 import * as se3 from "../geometry/se3.ts";
 import * as vec3 from "../geometry/vec3.ts";
+import { anchorToLandmarks } from "./anchoring.ts";
 import { confirm, disagreements, spreadOf } from "./consistency.ts";
 import { type DepthMap, type PackedDepthMap, packDepthMap, unpackDepthMap } from "./depth-map.ts";
 import type { KeyframePoses } from "./keyframe-poses.ts";
@@ -72,9 +73,11 @@ export class DepthViews {
     return this.baselinesM(stampNs, neighboursNs) / baselinesM;
   }
 
-  /** What other views have confirmed, at its present scale. */
+  /** What other views have confirmed, at the present scale of its baselines and landmarks. */
   confirmedDepth(view: DepthView): DepthMap {
-    return unpackDepthMap(view.depth, this.scaleOf(view), MIN_WITNESSES);
+    const map = unpackDepthMap(view.depth, this.scaleOf(view), MIN_WITNESSES);
+    anchorToLandmarks(map, this.poses.landmarksAt(view.stampNs));
+    return map;
   }
 
   countWithin(gapM: number, T_world_camera: Pose): number {

@@ -1,3 +1,4 @@
+import { Camera } from "../geometry/camera.ts";
 import type { Pose } from "../geometry/se3.ts";
 import * as sim3 from "../geometry/sim3.ts";
 import * as vec3 from "../geometry/vec3.ts";
@@ -12,9 +13,11 @@ interface Move {
   readonly to: Pose;
 }
 
-/** The present pose of each keyframe that the map rests on, by its stamp. */
+/** The present pose and landmarks of each keyframe that the map rests on, by its stamp. */
 export class KeyframePoses {
   private readonly poses: Map<bigint, Pose> = new Map();
+  private readonly landmarks: Map<bigint, Float32Array> = new Map();
+  private camera?: Camera;
 
   /** T_world_camera. */
   at(stampNs: bigint): Pose {
@@ -23,9 +26,22 @@ export class KeyframePoses {
     return pose;
   }
 
+  /** The sparse points before a keyframe, in its frame. One that was culled has none. */
+  landmarksAt(stampNs: bigint): vec3.Vec3[] {
+    const camera = this.camera;
+    const triples = this.landmarks.get(stampNs);
+    if (!camera || !triples) return [];
+    return Array.from({ length: Math.floor(triples.length / 3) }, (_, at) => {
+      const [u, v, distanceM] = vec3.at(triples, at);
+      return vec3.scale(camera.bearing(u, v), distanceM);
+    }).filter(([, , z]) => z > 0 && Number.isFinite(z));
+  }
+
   /** A correction does not name the keyframes that the back end has culled. They move with the nearest in time. */
-  update({ keyframes, isCorrection }: KeyframeUpdate): void {
+  update({ intrinsics, keyframes, isCorrection }: KeyframeUpdate): void {
     const { poses } = this;
+    this.camera = new Camera(intrinsics);
+    if (isCorrection) this.landmarks.clear();
     const moves = keyframes.flatMap(({ stampNs, T_world_camera: to }) => {
       const from = poses.get(stampNs);
       return from ? [{ stampNs, from, to }] : [];
@@ -35,11 +51,18 @@ export class KeyframePoses {
       for (const [stampNs, pose] of poses)
         if (!named.has(stampNs)) poses.set(stampNs, sim3.applyToPose(correctionAt(stampNs, moves), pose));
     }
-    for (const { stampNs, T_world_camera } of keyframes) poses.set(stampNs, T_world_camera);
+    for (const { stampNs, T_world_camera, landmarks } of keyframes) {
+      poses.set(stampNs, T_world_camera);
+      this.landmarks.set(stampNs, landmarks);
+    }
   }
 
   keepOnly(stampsNs: ReadonlySet<bigint>): void {
-    for (const stampNs of this.poses.keys()) if (!stampsNs.has(stampNs)) this.poses.delete(stampNs);
+    for (const stampNs of this.poses.keys()) {
+      if (stampsNs.has(stampNs)) continue;
+      this.poses.delete(stampNs);
+      this.landmarks.delete(stampNs);
+    }
   }
 }
 

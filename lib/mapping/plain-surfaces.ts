@@ -13,9 +13,11 @@ const MAX_STEP_LEVELS = 6;
 /** A smaller region is a gap between things as often as it is a surface. */
 const MIN_REGION_CELLS = 120;
 const MIN_RIM_CELLS = 30;
+/** A window carries an edge's depth this far into the plain surface beside it. The edge itself lies `edge` cells outside. */
+const HALO_CELLS = { inside: 3, edge: 2 };
 /** The search looks at no more of a rim's cells than this. */
 const MAX_RIM_CELLS = 160;
-const TRIALS = 40;
+const TRIALS_PER_AXIS = 14;
 /** A cell lies in a plane if it is within this share of its inverse depth. */
 const TOLERANCE = 0.03;
 /** The rest of a rim may belong to things in front. But what lies behind the plane would have been hidden by it. */
@@ -43,29 +45,56 @@ export function fillPlainSurfaces(map: DepthMap, isSeen: Uint8Array, up: Vec3): 
   const random = new Random(0);
   const rayOf = (cell: number): Vec3 => [((cell % width) - cx) / fx, (Math.floor(cell / width) - cy) / fy, 1];
   for (const region of plainRegions(map, isSeen)) {
-    const known = region.filter((cell) => map.inverseDepths[cell] > 0);
-    if (known.length < MIN_RIM_CELLS || known.length === region.length) continue;
-    const every = Math.ceil(known.length / MAX_RIM_CELLS);
+    const { witnesses, guesses } = survey(map, region);
+    if (witnesses.length < MIN_RIM_CELLS || guesses.length === 0) continue;
+    const every = Math.ceil(witnesses.length / MAX_RIM_CELLS);
     const rim = Array.from(
-      known.filter((_, at) => at % every === 0),
+      witnesses.filter((_, at) => at % every === 0),
       (cell): RimPoint => ({
         ray: rayOf(cell),
         rho: map.inverseDepths[cell],
       }),
     );
-    const plane = planeThrough(rim, up, random);
-    if (!plane) continue;
-    const isWithin = extentOf(plane, pointsOn(plane, rim), up);
-    for (const cell of region) {
-      const ray = rayOf(cell);
-      const rho = vec3.dot(plane, ray);
-      if (map.inverseDepths[cell] > 0 || !(rho > 0 && isWithin(ray))) continue;
+    // A skirting board lies in both a wall and the floor, but only one of them spans the region.
+    const [best] = [[up], vec3.tangentBasis(up)]
+      .flatMap((axes) => {
+        const plane = planeThrough(rim, axes, random);
+        if (!plane) return [];
+        const isWithin = extentOf(plane, pointsOn(plane, rim), up);
+        return [{ plane, cells: guesses.filter((cell) => isWithin(rayOf(cell))) }];
+      })
+      .sort((a, b) => b.cells.length - a.cells.length);
+    if (!best) continue;
+    const { plane, cells } = best;
+    for (const cell of cells) {
+      const rho = vec3.dot(plane, rayOf(cell));
       map.inverseDepths[cell] = rho;
       map.slopesAcross[cell] = plane[0] / fx;
       map.slopesDown[cell] = plane[1] / fy;
       map.variances[cell] = (SIGMA_SHARE * rho) ** 2;
     }
   }
+}
+
+/** The cells whose depths tell of a region, on its edges or well within it, and those of its own that are in doubt. */
+function survey(
+  { camera: { width }, inverseDepths }: DepthMap,
+  region: Int32Array,
+): { witnesses: number[]; guesses: number[] } {
+  const isInside = new Uint8Array(inverseDepths.length);
+  for (const cell of region) isInside[cell] = 1;
+  const steps = [1, -1, width, -width];
+  const [witnesses, guesses]: number[][] = [[], []];
+  for (const cell of region) {
+    let isSure = inverseDepths[cell] > 0;
+    for (const step of steps) {
+      const edge = cell + HALO_CELLS.edge * step;
+      if (!isInside[cell + step] && inverseDepths[edge] > 0) witnesses.push(edge);
+      isSure &&= isInside[cell + HALO_CELLS.inside * step] === 1;
+    }
+    (isSure ? witnesses : guesses).push(cell);
+  }
+  return { witnesses, guesses };
 }
 
 /** The cells of each large region of one smooth colour. */
@@ -128,16 +157,14 @@ function fitPlane(points: readonly RimPoint[], [first, second]: readonly Vec3[])
   );
 }
 
-/** By RANSAC, over level planes through one point and upright planes through two. */
-function planeThrough(rim: readonly RimPoint[], up: Vec3, random: Random): Vec3 | undefined {
-  const [level, upright] = [[up], vec3.tangentBasis(up)];
-  let best: { axes: readonly Vec3[]; points: RimPoint[] } = { axes: level, points: [] };
-  for (let trial = 0; trial < TRIALS; trial++) {
-    const axes = trial % 4 === 0 ? level : upright;
+/** By RANSAC, among the planes whose normals lie in the span of `axes`. Undefined unless the rim bears it out. */
+function planeThrough(rim: readonly RimPoint[], axes: readonly Vec3[], random: Random): Vec3 | undefined {
+  let best: RimPoint[] = [];
+  for (let trial = 0; trial < TRIALS_PER_AXIS * axes.length; trial++) {
     const points = pointsOn(fitPlane(random.sample(rim, axes.length), axes), rim);
-    if (points.length > best.points.length) best = { axes, points };
+    if (points.length > best.length) best = points;
   }
-  const plane = fitPlane(best.points, best.axes);
+  const plane = fitPlane(best, axes);
   const behind = rim.filter(({ ray, rho }) => vec3.dot(plane, ray) - rho > 2 * TOLERANCE * rho);
   const isBorneOut =
     pointsOn(plane, rim).length >= RIM_SHARES.leastOnPlane * rim.length &&
@@ -156,7 +183,7 @@ function extentOf(plane: Vec3, points: readonly RimPoint[], up: Vec3): (ray: Vec
   const places = points.map(({ ray }) => placeOf(ray));
   if (isLevel) {
     const hull = convexHull(-1 / vec3.dot(plane, up) >= MIN_FLOOR_DROP_M ? [...places, [0, 0]] : places);
-    return (ray) => encloses(hull, ...placeOf(ray));
+    return (ray) => vec3.dot(plane, ray) > 0 && encloses(hull, ...placeOf(ray));
   }
   const ends = [0, 1].map((axis) =>
     [STRAY_SHARE, 1 - STRAY_SHARE].map((share) =>
@@ -166,7 +193,8 @@ function extentOf(plane: Vec3, points: readonly RimPoint[], up: Vec3): (ray: Vec
       ),
     ),
   );
-  return (ray) => placeOf(ray).every((value, axis) => value >= ends[axis][0] && value <= ends[axis][1]);
+  return (ray) =>
+    vec3.dot(plane, ray) > 0 && placeOf(ray).every((value, axis) => value >= ends[axis][0] && value <= ends[axis][1]);
 }
 
 /** Positive if (u, v) lies to the left of the line from a to b. */

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import { secondsBetween } from "../base/time.ts";
 import * as mat3 from "../geometry/mat3.ts";
 import * as se3 from "../geometry/se3.ts";
-import type { Vec3 } from "../geometry/vec3.ts";
+
 import * as vec3 from "../geometry/vec3.ts";
 import { GLOBAL_SHUTTER, type Readout } from "../slam/shutter.ts";
 import type { DepthMap } from "./depth-map.ts";
@@ -19,12 +19,14 @@ interface Entry {
   readonly stampNs: bigint;
   readonly snapshot: Snapshot;
   picture?: Picture;
-  placed?: Pick<PlacedKeyframe, "chain" | "landmarks">;
+  placed?: Pick<PlacedKeyframe, "chain">;
   hasHadTurn: boolean;
 }
 
 /** Enough for the seconds before vision is tied to the body. */
 const MAX_IMAGES = 64;
+/** A keyframe that follows another sooner is too close to it to add a baseline. */
+const MIN_IMAGE_PERIOD_S = 0.09;
 /** A reference waits for this many later keyframes, which settle its pose and see round a turn, but only this long. */
 const WAIT = { keyframes: 3, atMostS: 1 };
 /** Keyframes further apart in the sequence were never adjusted together. */
@@ -52,7 +54,8 @@ export class StereoWindow {
   }
 
   add(stampNs: bigint, photo: Photo): void {
-    if (this.entries.at(-1)?.stampNs === stampNs) return;
+    const last = this.entries.at(-1);
+    if (last && secondsBetween(last.stampNs, stampNs) < MIN_IMAGE_PERIOD_S) return;
     this.entries.push({ stampNs, snapshot: this.reducer.reduce(photo, this.sidePx), hasHadTurn: false });
     if (this.entries.length > MAX_IMAGES) this.entries.shift();
   }
@@ -87,7 +90,7 @@ export class StereoWindow {
       (entry, at) => at !== index && Math.abs(at - index) <= REACH_KEYFRAMES && entry.placed?.chain === placed.chain,
     );
     const relative = candidates.map((entry) => se3.between(poses.at(stampNs), poses.at(entry.stampNs)));
-    const landmarks = pointsOf(placed.landmarks, rectifier);
+    const landmarks = poses.landmarksAt(stampNs);
     const chosen = chooseNeighbours(rectifier.fine, landmarks, relative, NEIGHBOURS);
     if (chosen.length < MIN_NEIGHBOURS) return undefined;
     const pictureOf = (entry: Entry): Picture => {
@@ -103,12 +106,4 @@ export class StereoWindow {
     fillPlainSurfaces(map, picture.coarse, mat3.applyTransposed(poses.at(stampNs).R, vec3.UNIT_Z));
     return { map, neighboursNs: chosen.map((at) => candidates[at].stampNs) };
   }
-}
-
-/** The landmarks before the camera, in its frame. */
-function pointsOf(landmarks: Float32Array, { camera }: Rectifier): Vec3[] {
-  return Array.from({ length: Math.floor(landmarks.length / 3) }, (_, at) => {
-    const [u, v, distanceM] = vec3.at(landmarks, at);
-    return vec3.scale(camera.bearing(u, v), distanceM);
-  }).filter(([, , z]) => z > 0 && Number.isFinite(z));
 }

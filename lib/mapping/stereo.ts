@@ -28,17 +28,17 @@ export const SAME_SURFACE = { planes: 0.7, share: 0.03 };
  * The steps of Gauss-Newton. A wide window finds the slopes, which a narrow one would take from noise, and a narrow one
  * then finds the depth. A stiffness is in cells²: the slopes are held as if by texture at that squared distance.
  */
-const STEPS = [
+export const STEPS = [
   { spacing: 1, stiffness: 1 },
   { spacing: 2, stiffness: 1 },
   { spacing: 1, stiffness: 8 },
 ];
-/** One minus the correlation of a patch with its neighbours. Above this it shows noise, a reflection or something that moves. */
+/** One minus a patch's correlation with its neighbours. Above this it shows noise, a reflection or a moving thing. */
 const MAX_MISMATCH = 0.3;
 /** The error that poses, lens and shutter leave between two views, in pixels of the ideal camera. */
-const GEOMETRY_SIGMA_PX = 0.25;
+export const GEOMETRY_SIGMA_PX = 0.25;
 /** All neighbours share the reference's noise, and resampling spreads it, so the pixels are far from independent. */
-const NOISE_CORRELATION = 6;
+export const NOISE_CORRELATION = 6;
 /** A depth that is less sure than this share of itself, as near the epipole, says nothing. */
 const MAX_SIGMA_SHARE = 0.2;
 
@@ -96,19 +96,10 @@ export class Stereo {
     const [totals, costs, scratch] = [volumeBytes, volumeBytes, 8 * PLANES].map((bytes) => module.allocate(bytes));
     const [texture, views] = [this.store(reference.coarse), this.storeViews(camera, neighbours, "coarse")];
     const { ceiling, unseen, unseenWeight } = COST;
+    // biome-ignore format: one line for each group of arguments
     sweep(
-      texture,
-      width,
-      height,
-      views,
-      neighbours.length,
-      PLANES,
-      step,
-      ceiling,
-      unseen,
-      unseenWeight,
-      scratch,
-      totals,
+      texture, width, height, views, neighbours.length, PLANES, step,
+      ceiling, unseen, unseenWeight, scratch, totals,
     );
     sumWindows(totals, width, height, PLANES, costs);
     new Uint8Array(module.buffer, totals, volumeBytes).fill(0);
