@@ -98,6 +98,7 @@ export const wearerBackend = defineNode({
           estimator.correct({ ...fromBody(wearer), stampNs: correctedNs }, soleLoadsOf(contacts));
         }
 
+        const wasBlind = estimator.report.isBlind;
         const frames = suit.map(fromSuitFrame);
         for (const pose of poses.map(fromInertialPose)) {
           const frame = frames.find((one) => one.stampNs === pose.stampNs);
@@ -116,7 +117,7 @@ export const wearerBackend = defineNode({
         const body = estimator.nextBody();
         if (body) publish.bodies(toBodies(header(body.stampNs, map), [body]));
 
-        if (seen?.isRecalibrated || sceneryNs === undefined) {
+        if (seen?.isRecalibrated || estimator.report.isBlind !== wasBlind || sceneryNs === undefined) {
           publish.scale(toMapScale(stampNs, features?.map_id ?? 0, estimator.scale));
           publish.calibration(toWearerCalibration(stampNs, estimator.report));
           status("scale", estimator.scale.sources.join(", "));

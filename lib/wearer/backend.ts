@@ -126,6 +126,7 @@ export class WearerBackend {
       calibration,
       initialisationsNs,
       blindSpans: this.blind.spans,
+      isBlind: this.blind.isOpen,
     };
   }
 

@@ -24,6 +24,8 @@ export interface WearerReport {
   readonly initialisationsNs: readonly bigint[];
   /** The frames whose pose came from the IMUs alone. */
   readonly blindSpans: readonly Readonly<Span>[];
+  /** Whether the last of them is still going on. */
+  readonly isBlind: boolean;
 }
 
 export interface RunOutcome {
@@ -39,6 +41,10 @@ export interface RunOutcome {
 export class BlindSpans {
   readonly spans: Span[] = [];
   private open?: Span;
+
+  get isOpen(): boolean {
+    return this.open !== undefined;
+  }
 
   add(stampNs: bigint, isBlind: boolean): void {
     if (!isBlind) this.open = undefined;
@@ -88,6 +94,6 @@ export function summarise(record: RunRecord, stampNs: bigint, live: WearerReport
     maps,
     keyframes: main && keyframesOf(record, stampNs, main.map),
     scale: longest?.scale ?? reckonedScale(record),
-    report: { ...live, timing, calibration, blindSpans: refined ? blind.spans : live.blindSpans },
+    report: { ...live, timing, calibration, isBlind: false, blindSpans: refined ? blind.spans : live.blindSpans },
   };
 }

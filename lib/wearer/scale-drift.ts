@@ -21,8 +21,22 @@ const LOSS = cauchy(3);
 /** From one keyframe to the next the scale drifts by this times the squared error of a corner: clean images hardly drift. */
 const DRIFT_PER_PX2 = 0.1;
 const MIN_DRIFT = 1e-3;
+/** After a blur, few points carry the scale on. With this many it may slip by this much, and by less as their square. */
+const WEAK_LINK = { points: 30, drift: 0.15, mostDrift: 0.5 };
+/** Steps that differ by more than this factor show a treadmill or a vehicle, and no drift. */
+const MAX_RATIO = 4;
 /** Less than this is left for the mocap factors, and for the refinement. */
 const WORTH_CORRECTING = 0.08;
+
+function driftSigma(keyframe: Keyframe, errorPx: number): number {
+  const carriers = keyframe.points.filter(
+    ({ observations }) =>
+      observations[1]?.keyframe.index < keyframe.index &&
+      observations[observations.length - 1].keyframe.index >= keyframe.index,
+  );
+  const slip = Math.min(WEAK_LINK.mostDrift, WEAK_LINK.drift * (WEAK_LINK.points / carriers.length) ** 2);
+  return Math.hypot(MIN_DRIFT, DRIFT_PER_PX2 * errorPx ** 2, slip);
+}
 
 /** The keyframes at the map's end that were tracked without a loss, and share no place with older ones. */
 export function looseEnd({ keyframes, relocalisations }: SlamMap, most: number): Keyframe[] {
@@ -51,13 +65,21 @@ export function scaleDrift(
       vec3.distance(a, b),
       metresPerUnit * vec3.distance(from.T_map_camera.value.t, to.T_map_camera.value.t),
     ];
-    if (walkedM < STEP.minLengthM || seenM === 0 || from.moment.silentS !== to.moment.silentS) return [];
+    if (
+      walkedM < STEP.minLengthM ||
+      !(Math.abs(Math.log(walkedM / seenM)) < Math.log(MAX_RATIO)) ||
+      from.moment.silentS !== to.moment.silentS
+    )
+      return [];
     const ends = [from, to].map(({ keyframe }) => logScales[keyframe.index - keyframes[0].index]);
     return [combinationFactor(ends, [0.5, 0.5], [Math.log(walkedM / seenM)], STEP_SIGMA, LOSS)];
   });
   if (steps.length === 0) return undefined;
-  const driftSigma = Math.max(MIN_DRIFT, DRIFT_PER_PX2 * errorPx ** 2);
-  const drifts = runsOf(logScales, 2, 1).map((pair) => combinationFactor(pair, [-1, 1], [0], driftSigma));
+  const drifts = keyframes
+    .slice(1)
+    .map((keyframe, at) =>
+      combinationFactor([logScales[at], logScales[at + 1]], [-1, 1], [0], driftSigma(keyframe, errorPx)),
+    );
   optimize([...steps, ...drifts], { maxIterations: 4, initialDamping: 1e-9 });
   const factors = logScales.map(({ value }) => Math.exp(value[0]));
   return Math.abs(Math.log(factors[factors.length - 1])) > WORTH_CORRECTING ? factors : undefined;

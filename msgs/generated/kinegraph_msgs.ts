@@ -509,6 +509,7 @@ export interface WearerCalibration {
   readonly initialisations: readonly Time[];
   /** The spans in which the IMUs alone carried the pose */
   readonly blind_starts: readonly Time[];
+  /** One fewer than the starts while the last span goes on */
   readonly blind_ends: readonly Time[];
 }
 export const WearerCalibration = messageType<WearerCalibration>(

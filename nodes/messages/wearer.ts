@@ -8,7 +8,7 @@ import type { ContactArray, WearerCalibration } from "../../msgs/generated/kineg
 import { FRAMES } from "../topics.ts";
 
 export function toWearerCalibration(stampNs: bigint, report: WearerReport): WearerCalibration {
-  const { hasCamera, timing, calibration, initialisationsNs, blindSpans } = report;
+  const { hasCamera, timing, calibration, initialisationsNs, blindSpans, isBlind } = report;
   const ifMeasured = (sigma: number): number => (calibration.isMeasured ? sigma : Number.POSITIVE_INFINITY);
   return {
     header: header(stampNs, FRAMES.map),
@@ -22,7 +22,7 @@ export function toWearerCalibration(stampNs: bigint, report: WearerReport): Wear
     stature_sigma: ifMeasured(calibration.statureSigmaM),
     initialisations: initialisationsNs.map(timeOf),
     blind_starts: blindSpans.map(({ fromNs }) => timeOf(fromNs)),
-    blind_ends: blindSpans.map(({ toNs }) => timeOf(toNs)),
+    blind_ends: blindSpans.slice(0, isBlind ? -1 : undefined).map(({ toNs }) => timeOf(toNs)),
   };
 }
 

@@ -4,13 +4,21 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { giveWay } from "../runner/give-way.ts";
 import { ALL_HOLD, accept } from "./acceptance.ts";
+import { expectStepsMapped } from "./elevation-steps.ts";
 import { expectIdsInEveryFrame, expectOneManAtDesk, expectTruePeople } from "./followed-people.ts";
+import { expectFeetOnTerrain, expectOneLoopOnOneFloor } from "./wearer-runs.ts";
 
 /**
  * Names from shared/tools/cases.toml, which holds their commands and limits, and what else must hold of the run's
  * folder. Those in one row share their command. ros2/rig.test.ts runs follow.solo-causal, as its own reference.
  */
 const CASES: Record<string, ((out: string) => Promise<void>) | undefined> = {
+  "ego.real": expectOneLoopOnOneFloor,
+  "ego.walk": undefined,
+  "ego.steps": async (out) => {
+    await expectStepsMapped(out);
+    expectFeetOnTerrain(out);
+  },
   "follow.solo first-run.solo": (out) => expectTruePeople(out, "rendered-solo", [0], 0.99),
   "follow.solo-uncalibrated": undefined,
   // The taller one (1 in the truth) is seen first, and the other is hidden or outside for 8% of the time.

@@ -11,4 +11,4 @@ float64 stature  # In metres
 float64 stature_sigma
 builtin_interfaces/Time[] initialisations  # When each map was tied to the body
 builtin_interfaces/Time[] blind_starts  # The spans in which the IMUs alone carried the pose
-builtin_interfaces/Time[] blind_ends
+builtin_interfaces/Time[] blind_ends  # One fewer than the starts while the last span goes on

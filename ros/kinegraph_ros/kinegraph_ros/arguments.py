@@ -18,6 +18,7 @@ OPTIONS = (
     Argument("camera_topic", "The image topic of another driver; without any input, camera/image_raw"),
     Argument("video", "A video file, a folder of images, a V4L2 device or an RTSP address"),
     Argument("bag", "A bag, in place of a video"),
+    Argument("imu", "For ego: an IMU file, a serial port or udp://[HOST]:PORT, in place of /imu/*/data"),
     Argument("calib", "The camera's calibration file"),
     Argument("height", "The main person's stature in metres"),
     Argument("only", "The nodes or containers that run here, separated by commas"),
