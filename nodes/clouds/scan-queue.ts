@@ -39,13 +39,13 @@ export class ScanQueue {
     this.listener = listener;
   }
 
-  /** Why the oldest cloud still waits, with the way out. */
+  /** Why the clouds still wait, with the way out. */
   get obstacle(): string | undefined {
     if (this.waiting.length === 0) return undefined;
     const { locator, sensorFrame } = this;
     const { worldFrame, baseFrame } = locator;
-    const { header } = this.waiting[0];
-    if (!locator.locate(baseFrame, stampOf(header)))
+    const { header } = this.waiting.find((cloud) => locator.locate(baseFrame, stampOf(cloud.header))) ?? {};
+    if (!header)
       return `neither tf nor odometry gives "${baseFrame}" in "${worldFrame}" at a cloud's stamp. Check that they share a clock, or set world_frame and base_frame.`;
     const frame = locator.locate(header.frame_id, stampOf(header)) ? sensorFrame : header.frame_id;
     return `tf does not join "${frame}" to "${baseFrame}". Publish that transform, or set mount to x,y,z,roll,pitch,yaw.`;

@@ -111,7 +111,7 @@ describe("cloud_fuser", () => {
   test("names the transform that it lacks", () => {
     const { node } = drive(odometryAlone);
     node.step({ ...NONE, cloud: cloudAt(1.3) });
-    expect(node.warnings.at(-1)).toMatch(/^clouds are left out: tf does not join "depth" to "base_link"/);
+    expect(node.warnings[0]).toMatch(/^clouds are left out: tf does not join "depth" to "base_link"/);
     expect(node.finish).toThrow('no cloud was placed: tf does not join "depth" to "base_link"');
     expect(drive(() => ({})).node.finish).toThrow('neither tf nor odometry gives "base_link" in "odom"');
     expect(() => byHand(cloudFuser, { mount: [0, 0, 1] })).toThrow("mount: expected x,y,z,roll,pitch,yaw");
