@@ -8,7 +8,7 @@ import { GroundSurvey } from "../lib/mapping/elevation/survey.ts";
 import { type CorrectedBody, DEFAULT_PHYSICS, isSound } from "../lib/physics/corrected-body.ts";
 import { Corrector } from "../lib/physics/corrector.ts";
 import { correctRun } from "../lib/physics/final-pass.ts";
-import { type Terrain, UNMAPPED } from "../lib/physics/ground.ts";
+import { type Terrain, UNMAPPED } from "../lib/physics/terrain.ts";
 import type { GridMap } from "../msgs/generated/grid_map_msgs.ts";
 import type { BodyArray } from "../msgs/generated/kinegraph_msgs.ts";
 import { toContacts } from "./messages/contacts.ts";

@@ -3,10 +3,10 @@ import { secondsBetween } from "../base/time.ts";
 import { poseBody } from "../body/kinematics.ts";
 import type { PlacedBody } from "../body/placed-body.ts";
 import { type CorrectedBody, correctedBody, type PhysicsOptions } from "./corrected-body.ts";
-import type { Terrain } from "./ground.ts";
 import { MAX_GAP_S } from "./jumps.ts";
 import { type Footfall, footfallOf, MEMORY_S, plantingOf } from "./planting.ts";
 import { Simulation } from "./simulation.ts";
+import type { Terrain } from "./terrain.ts";
 
 interface Person {
   readonly simulation: Simulation;

@@ -7,12 +7,12 @@ import * as vec3 from "../geometry/vec3.ts";
 import { velocityBetween } from "./coordinates.ts";
 import { type CorrectedBody, correctedBody, type PhysicsOptions } from "./corrected-body.ts";
 import { planSoles } from "./footholds.ts";
-import type { Terrain } from "./ground.ts";
 import { isJump, MAX_GAP_S } from "./jumps.ts";
 import { footfallOf, plantingOf } from "./planting.ts";
 import { Simulation } from "./simulation.ts";
 import { smoothed } from "./smoothing.ts";
 import { heightWeightsOf } from "./stances.ts";
+import type { Terrain } from "./terrain.ts";
 
 /** The terrain within a metre of someone's feet, on their storey. */
 export type TerrainSource = (feet: Vec3) => Terrain;

@@ -1,14 +1,16 @@
 /** Plans the soles' paths with hindsight: each stance where the estimate has it on average, and on the ground. */
+import { sum } from "../base/statistics.ts";
 import { FOOT_SITES } from "../body/feet.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import type { Plan } from "./aim.ts";
 import { OTHER_END } from "./contact-sites.ts";
 import { merged, withPrints } from "./footprints.ts";
-import { Ground, type Terrain } from "./ground.ts";
+import { Ground } from "./ground.ts";
 import { heightOn, type Level } from "./level.ts";
-import { filtered, parabolaTaps } from "./smoothing.ts";
+import { filtered, gaussianTaps, parabolaTaps } from "./smoothing.ts";
 import { type Footsteps, placesOf, type Stance, stancesOf } from "./stances.ts";
+import { SOLE_SIGMA_M, surfaceAt, type Terrain, UNMAPPED } from "./terrain.ts";
 
 /** A shorter stance may be a foot that only hesitates in the air, and leaves no print. */
 const LEAST_PRINT_S = 0.25;
@@ -17,6 +19,8 @@ const FADING_S = 1;
 
 /** A foot makes its detour round an edge at this rate. */
 const DETOUR_M_S = 0.8;
+/** The nearest way out of a riser can change from frame to frame, so it is averaged over a window of this sigma. */
+const SIDESTEP_SIGMA_S = 0.06;
 /** How far a shoe reaches beyond the points of its sole. */
 const SHOE_M = { ahead: 0.04, behind: 0.025, aside: 0.025 };
 /** A bump that is lower than this, beside the sole, is the map's noise. */
@@ -85,7 +89,14 @@ function eased(detours: readonly Vec3[], { timesS, planted }: Footsteps, ends: r
   };
   for (let at = 1; at < result.length; at++) spread(at, at - 1);
   for (let at = result.length - 2; at >= 0; at--) spread(at, at + 1);
-  return result;
+  return result.map((detour, at) => {
+    const taps = gaussianTaps(timesS, at, SIDESTEP_SIGMA_S);
+    const [x, y] = vec3.scale(
+      filtered(taps, (frame) => result[frame]),
+      1 / sum(taps.map(({ gain }) => gain)),
+    );
+    return [x, y, detour[2]];
+  });
 }
 
 interface Standing {
@@ -94,12 +105,31 @@ interface Standing {
   readonly level: Level | undefined;
 }
 
+/** The level at the start: that of the first mapped surface that is stood on, if no step lies in between. */
+function firstLevel(
+  places: readonly (Vec3 | undefined)[][],
+  timesS: readonly number[],
+  terrainAt: (frame: number) => Terrain,
+): Level | undefined {
+  const ground = new Ground();
+  const firstMapped = places.findIndex((soles, at) => {
+    ground.terrain = terrainAt(at);
+    return soles.some((sole) => sole && ground.mappedSupportOf(sole) !== undefined);
+  });
+  for (let at = firstMapped; at >= 0; at--) {
+    ground.standOn(places[at], timesS[Math.min(at + 1, firstMapped)] - timesS[at]);
+    ground.terrain = UNMAPPED;
+  }
+  return ground.level;
+}
+
 function walkOver(
   places: readonly (Vec3 | undefined)[][],
   timesS: readonly number[],
   terrainAt: (frame: number) => Terrain,
 ): Standing[] {
   const ground = new Ground();
+  ground.level = firstLevel(places, timesS, terrainAt);
   return places.map((soles, at) => {
     ground.terrain = terrainAt(at);
     const supportsM = ground.standOn(soles, timesS[at] - timesS[Math.max(0, at - 1)]);
@@ -108,10 +138,18 @@ function walkOver(
   });
 }
 
-/** Whether a stance is long enough to count, and for most of it has neither the map nor the level under it. */
-function leavesPrint({ site, first, last }: Stance, standing: readonly Standing[], timesS: readonly number[]): boolean {
+/** Whether a stance is long enough to count, and stands on nothing known, or above a surface that is less sure than it. */
+function leavesPrint(
+  stance: Stance,
+  standing: readonly Standing[],
+  timesS: readonly number[],
+  terrain: Terrain,
+): boolean {
+  const { site, first, last, place } = stance;
   const unknown = standing.slice(first, last + 1).filter(({ supportsM }) => supportsM[site] === undefined);
-  return timesS[last] - timesS[first] >= LEAST_PRINT_S && 2 * unknown.length > last - first;
+  const under = surfaceAt(terrain, place);
+  const knowsBetter = under !== undefined && under.sigmaM > SOLE_SIGMA_M && under.heightM < place[2];
+  return timesS[last] - timesS[first] >= LEAST_PRINT_S && (knowsBetter || 2 * unknown.length > last - first);
 }
 
 /** One for each frame. */
@@ -120,7 +158,7 @@ export function planSoles(steps: Footsteps, mappedAt: (frame: number) => Terrain
   const stances = stancesOf(steps);
   const places = placesOf(steps, stances);
   const byMap = walkOver(places, timesS, mappedAt);
-  const prints = merged(stances.filter((stance) => leavesPrint(stance, byMap, timesS)));
+  const prints = merged(stances.filter((stance) => leavesPrint(stance, byMap, timesS, mappedAt(stance.first))));
   const terrainAt = (frame: number): Terrain => withPrints(mappedAt(frame), prints, vec3.centroid(soles[frame]));
   const standing = prints.length > 0 ? walkOver(places, timesS, terrainAt) : byMap;
   const ground = new Ground();
@@ -142,13 +180,18 @@ export function planSoles(steps: Footsteps, mappedAt: (frame: number) => Terrain
   let plan = soles.map((sites, at) => sites.map((sole, site) => vec3.add(sole, shifts[site][at])));
 
   for (const way of ["up", "back"] as const) {
+    // A planted foot has its height from what it stands on.
+    const isFree = (at: number, ends: readonly number[]): boolean =>
+      way === "back" || !ends.some((end) => steps.planted[at][end]);
     const ways = plan.map((sites, at) =>
       FOOT_SITES.map((ends) =>
-        wayOut(
-          ends.map((end) => sites[end]),
-          groundAt(at),
-          way,
-        ),
+        isFree(at, ends)
+          ? wayOut(
+              ends.map((end) => sites[end]),
+              groundAt(at),
+              way,
+            )
+          : vec3.ZERO,
       ),
     );
     const detours = FOOT_SITES.map((ends, foot) =>

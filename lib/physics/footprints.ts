@@ -2,8 +2,8 @@
 import { sum } from "../base/statistics.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
-import { isTrusted, type Terrain } from "./ground.ts";
 import { HALF_RISE_M } from "./level.ts";
+import { SOLE_SIGMA_M, type Terrain } from "./terrain.ts";
 
 export interface Footprint {
   /** The mean of one sole over one stance. */
@@ -18,7 +18,8 @@ const RADIUS_M = 0.08;
 const SAME_SURFACE_M = 0.25;
 /** No foot is further from the middle of both in a stride. Prints on another storey are. */
 const STRIDE_M = 0.9;
-const SIGMA_M = 0.02;
+/** A print is all that is known there. */
+const SIGMA_M = 0.01;
 
 function levelDistance([x, y]: Vec3, xM: number, yM: number): number {
   return Math.sqrt((x - xM) ** 2 + (y - yM) ** 2);
@@ -34,13 +35,13 @@ export function merged(prints: readonly Footprint[]): Vec3[] {
   });
 }
 
-/** The terrain round someone's feet, with the nearest print wherever the map is not sure. */
+/** The terrain round someone's feet, with the nearest print wherever the map is less sure than a sole. */
 export function withPrints(terrain: Terrain, prints: readonly Vec3[], feet: Vec3): Terrain {
   const near = prints.filter((print) => vec3.distance(print, feet) < STRIDE_M);
   if (near.length === 0) return terrain;
   return (xM, yM) => {
     let cell = terrain(xM, yM);
-    if (isTrusted(cell)) return cell;
+    if (cell && cell.varianceM2 <= SOLE_SIGMA_M ** 2) return cell;
     let nearestM = RADIUS_M;
     for (const print of near) {
       const distanceM = levelDistance(print, xM, yM);

@@ -9,9 +9,10 @@ import * as vec3 from "../geometry/vec3.ts";
 import type { Aim } from "./aim.ts";
 import type { ContactSite } from "./contact-sites.ts";
 import { advanced, DOFS, ROOT_DOFS, tripleFrom, velocityBetween } from "./coordinates.ts";
-import { Ground, type Terrain } from "./ground.ts";
+import { Ground } from "./ground.ts";
 import { expectedAfter, isJump, MAX_GAP_S } from "./jumps.ts";
 import { type StepResult, solveStep } from "./step.ts";
+import type { Terrain } from "./terrain.ts";
 
 /** A step's linear model holds to a few millimetres for this long. A longer time is divided. */
 const MAX_STEP_S = 0.051;

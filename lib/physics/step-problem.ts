@@ -163,7 +163,7 @@ export class StepProblem {
     this.program.addConstraint(CHAINS[joint], row, reached + byM / this.stepS ** 2, weight);
   }
 
-  /** Adds a cost for the square of each entry of τ. */
+  /** Adds a cost for the square of the residual, and of each torque that a ground force has a part in. */
   spareTorques(weightOf: (dof: number) => number): void {
     const { torqueRows, bias, unknownCount } = this;
     const [indices, values] = [new Int32Array(unknownCount), new Float64Array(unknownCount)];
@@ -174,6 +174,7 @@ export class StepProblem {
         values[count] = torqueRows[unknownCount * dof + column];
         if (values[count] !== 0) count++;
       }
+      if (dof >= ROOT_DOFS && indices[count - 1] < DOFS) continue;
       this.program.addCost(indices, values, -bias[dof], weightOf(dof), count);
     }
   }

@@ -86,10 +86,10 @@ function obstaclesOf(reach: Reach, next: Vec3, ground: Ground, stepS: number): [
     leastM: Math.min(topM, highestM) - position[2],
   });
   if (!site.between) {
-    const floorM = ground.floorUnder(next, nextGoal[2]);
+    const floorM = ground.floorUnder(next, nextGoal[2], position[2]);
     return [floorM, floorM === undefined ? [] : [rising(floorM)]];
   }
-  const solid = ground.solidAt(next, nextGoal[2]);
+  const solid = ground.solidAt(next, nextGoal[2], position[2]);
   if (!solid) return [undefined, []];
   const { topM, side } = solid;
   const wanted = side && ground.solidAt(nextGoal, nextGoal[2]);

@@ -10,7 +10,7 @@ import * as so3 from "../../lib/geometry/so3.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { type CorrectedBody, DEFAULT_PHYSICS } from "../../lib/physics/corrected-body.ts";
 import { GRAVITY_M_S2 } from "../../lib/physics/dynamics.ts";
-import { type Terrain, UNMAPPED } from "../../lib/physics/ground.ts";
+import { type Terrain, UNMAPPED } from "../../lib/physics/terrain.ts";
 import { moved } from "../../lib/sim/captured-motion.ts";
 import { arc, paces, walk } from "../../lib/sim/gait.ts";
 import type { Motion } from "../../lib/sim/scene.ts";
@@ -137,6 +137,15 @@ describe.each([
     );
   });
 
+  test("a step that is mapped too low, and unsurely, does not pull the feet far into it", () => {
+    const onStep: Motion = () => raised(STANDING, 0.2);
+    const results = correct(
+      estimatesOf(onStep, evenTimes(0.4)),
+      mapOf(() => 0.14, 0.03),
+    );
+    expect(compare(bodiesOf(results), onStep).heightM).toBeLessThan(0.015);
+  });
+
   test("at the top of a jump, where the feet are still, the ground does nothing", () => {
     const jumping: Motion = (timeS) =>
       raised(STANDING, Math.max(0, (GRAVITY_M_S2 / 2) * (timeS - 0.2) * (0.8 - timeS)));
@@ -191,4 +200,28 @@ describe.each([
       );
     }
   });
+});
+
+test("with hindsight, a foot that is estimated low on an unseen step is put where it stood with the leg straight", () => {
+  const sagging: Motion = (timeS) => {
+    const state = climbing(timeS);
+    const [hip, knee] = [freedomIndex("right_hip", "y"), freedomIndex("right_knee", "y")];
+    const lackRad = 0.25 * Math.max(0, -state.posture[hip] - 0.3);
+    return {
+      ...state,
+      posture: state.posture.with(hip, state.posture[hip] + lackRad).with(knee, state.posture[knee] - lackRad),
+    };
+  };
+  const estimates = estimatesOf(climbing, evenTimes(2.5, 20), { hasContacts: true }).map((estimate, at) => ({
+    ...estimate,
+    ...sagging(at / 20),
+  }));
+  expect(compare(bodiesOf(final(estimates)), climbing).heightM).toBeLessThan(compare(estimates, climbing).heightM / 2);
+});
+
+test("with hindsight, a floor that is mapped only later is the same floor from the start", () => {
+  const lower = moved(walking, { ...se3.IDENTITY, t: [0, 0, -0.12] });
+  const estimates = estimatesOf(lower, evenTimes(2, 20), { hasContacts: true, offsetM: [0, 0, 0.04] });
+  const terrain: Terrain = (xM) => (xM > 1.2 ? { heightM: -0.12, varianceM2: 1e-4 } : undefined);
+  expect(compare(bodiesOf(final(estimates, terrain)), lower).heightM).toBeLessThan(0.01);
 });

@@ -12,7 +12,7 @@ import * as vec3 from "../../lib/geometry/vec3.ts";
 import { type CorrectedBody, DEFAULT_PHYSICS } from "../../lib/physics/corrected-body.ts";
 import { Corrector } from "../../lib/physics/corrector.ts";
 import { correctRun } from "../../lib/physics/final-pass.ts";
-import { type Terrain, UNMAPPED } from "../../lib/physics/ground.ts";
+import { type Terrain, UNMAPPED } from "../../lib/physics/terrain.ts";
 import type { Motion } from "../../lib/sim/scene.ts";
 
 export interface Errors {
