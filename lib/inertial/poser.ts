@@ -17,6 +17,9 @@ export const MEMORY_SIZE = 128;
 /** Up to a quarter of a step, missing frames are interpolated. After a longer gap a fresh start is the better guess. */
 const MAX_GAP_S = 0.15;
 
+/** Strides that are regressed fall short: the walks of validation subjects 12 and 16 came to 0.96 of their length. */
+const TRAVEL_GAIN = 1.04;
+
 const SILENCE: SegmentReading = { R_world_bone: mat3.IDENTITY, freeAcceleration: vec3.ZERO, isBridged: true };
 
 /** One value that is not finite would stay in the network's memory for ever. */
@@ -32,6 +35,13 @@ function between(a: SegmentReading, b: SegmentReading, share: number): SegmentRe
     freeAcceleration: vec3.lerp(a.freeAcceleration, b.freeAcceleration, share),
     isBridged: a.isBridged || b.isBridged,
   };
+}
+
+/** Every joint gains what the pelvis's level velocity does. */
+function withFullTravel(pose: InertialPose): InertialPose {
+  const [x, y] = pose.jointVelocities;
+  const missing = vec3.scale([x, y, 0], TRAVEL_GAIN - 1);
+  return { ...pose, jointVelocities: pose.jointVelocities.map((value, at) => value + missing[at % 3]) };
 }
 
 /** Follows one wearer. */
@@ -70,7 +80,7 @@ export class Poser {
     }
     this.last = { stampNs, readings };
     const { R_world_facing, outputs } = await this.advance(readings);
-    return this.footing.corrected(decodePose(this.last, R_world_facing, outputs));
+    return withFullTravel(this.footing.corrected(decodePose(this.last, R_world_facing, outputs)));
   }
 
   close(): Promise<void> {
