@@ -66,7 +66,7 @@ test("keyframes keep their shutter and landmarks, and a pose that is not finite 
     isCorrection: true,
     keyframes: update.keyframes.map(({ T_world_camera: { t }, ...rest }) => ({ ...rest, T_world_camera: { t } })),
   });
-  message.keyframes[1].pose.position.x = Number.POSITIVE_INFINITY;
+  Object.assign(message.keyframes[1].pose.position, { x: Number.POSITIVE_INFINITY });
   expect(() => fromKeyframes(message)).toThrow(InputError);
   expect(() => fromKeyframes(message)).toThrow("slam/keyframes: the keyframe at 1.000000000 s");
 });
