@@ -27,7 +27,7 @@ export interface MapperOptions {
 /** The keyframes that each bundle adjustment moves, unless a rig says otherwise. */
 export const WINDOW_KEYFRAMES = 8;
 
-export const MAPPER_DEFAULTS: MapperOptions = { searchS: 0.25, cullAboveKeyframes: 200, framesWithFeatures: 6000 };
+export const MAPPER_DEFAULTS: MapperOptions = { searchS: 0.25, cullAboveKeyframes: 400, framesWithFeatures: 6000 };
 
 /** Up to this much drift, fusing the points is enough: the window's adjustment then pulls it out. */
 const MAX_FUSED_DRIFT_PX = 3 * REDETECTION_SIGMA_PX;
@@ -37,6 +37,8 @@ const CONFIRMATION = { keyframes: 3, driftPx: 8 * REDETECTION_SIGMA_PX };
 const KEYFRAMES_PER_RECOGNITION = 3;
 /** Keyframes are culled this many windows behind the newest, where no solve holds them any more. */
 const RETIREMENT_WINDOWS = 2;
+/** Keyframes this near to a loop's closing repeat an old view, but they are all that holds the loop together. */
+const SEAM_S = 1;
 
 /** Where the front end's present frame and unit lie in a map. */
 interface Anchor {
@@ -185,8 +187,9 @@ export class Mapper {
     const keyframe = map.keyframes.at(-1 - RETIREMENT_WINDOWS * this.windowKeyframes);
     if (!keyframe) return;
     cullPoints(keyframe);
-    const standIn =
-      map.keyframes.length > this.options.cullAboveKeyframes && findStandIn(keyframe, this.windowKeyframes);
+    if (map.keyframes.length <= this.options.cullAboveKeyframes) return;
+    const isOnSeam = map.loops.some(({ stampNs }) => Math.abs(secondsBetween(stampNs, keyframe.stampNs)) < SEAM_S);
+    const standIn = !isOnSeam && findStandIn(keyframe, this.windowKeyframes);
     if (standIn) cullKeyframe(keyframe, standIn);
   }
 }
