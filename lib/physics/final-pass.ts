@@ -64,11 +64,11 @@ function correctSpan(span: readonly PlacedBody[], source: TerrainSource, options
   const [soles, plantedAt] = [footfalls.map((frame) => frame.soles), plantingOf(footfalls)];
   const probabilities = timesS.map((_, at) => plantedAt(at));
   const planted = probabilities.map((sites) => sites.map((probability) => probability >= FOOTHOLD_PROBABILITY));
-  const terrainAt = alongPath(source, soles);
-  const plan = planSoles({ timesS, soles, planted, heightWeights: bodies.map(heightWeightsOf) }, terrainAt);
+  const steps = { timesS, soles, planted, heightWeights: bodies.map(heightWeightsOf) };
+  const { plans, terrainAt } = planSoles(steps, alongPath(source, soles));
   const simulation = new Simulation(options.friction);
   return span.map((estimate, at) => {
-    const aim = { body: bodies[at], planted: probabilities[at], plan: plan[at] };
+    const aim = { body: bodies[at], planted: probabilities[at], plan: plans[at] };
     const simulated = simulation.follow(aim, timesS[at] - timesS[Math.max(0, at - 1)], terrainAt(at));
     return correctedBody(estimate, simulated, options);
   });

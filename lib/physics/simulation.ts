@@ -1,5 +1,4 @@
 /** One person's simulated body, which follows their estimate through time. */
-
 import { clamp } from "../base/statistics.ts";
 import { poseBody } from "../body/kinematics.ts";
 import { FREEDOMS } from "../body/posture.ts";

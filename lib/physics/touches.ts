@@ -69,14 +69,16 @@ function reachOf({ body, from, to, stepS }: Step, site: ContactSite, index: numb
   const goalVelocity = vec3.scale(vec3.sub(nextGoal, goal), 1 / stepS);
   const grip = gripOf(to.planted[index] ?? 0, vec3.norm(goalVelocity));
   const unhindered = vec3.addScaled(position, goalVelocity, stepS);
-  // A planned sole is also drawn most of the way back to its path.
+  // A planned sole is also drawn about half the way back to its path.
   const next =
     to.plan && site.between ? vec3.lerp(unhindered, nextGoal, 0.5) : grip > GRIP.even ? position : unhindered;
   return { site, joint: site.joint, position, grip, goal, nextGoal, goalVelocity, next };
 }
 
-/** For a site that is bound for `next`: the height of the ground there, and what keeps it out.
- * A foot that cannot clear a step in time waits at its riser. */
+/**
+ * For a site that is bound for `next`: the height of the ground there, and what keeps it out. A foot that cannot clear a
+ * step in time waits at its riser.
+ */
 function obstaclesOf(reach: Reach, next: Vec3, ground: Ground, stepS: number): [number | undefined, Clearance[]] {
   const { site, position, nextGoal } = reach;
   const escapeM = ESCAPE_M_S * stepS;
