@@ -17,6 +17,7 @@ import { Renumbering } from "../slam/renumbering.ts";
 import { directionVariable } from "../solver/variable.ts";
 import { Episode } from "./episode.ts";
 import type { Shot } from "./film.ts";
+import { settledFloorFactors } from "./flat-floor.ts";
 import { Follower } from "./follower.ts";
 import { Initialiser, SETTLING_S } from "./initialiser.ts";
 import { mocapFactors } from "./mocap-factors.ts";
@@ -48,6 +49,8 @@ export interface FrameEstimate {
 const MIN_SHARP_FEATURES = 30;
 /** How many of the newest keyframes the strides judge for a drift of scale, and how often. */
 const DRIFT = { keyframes: 60, everyKeyframes: 6 };
+/** This many keyframes before the window say where the floor is. */
+const FLOOR_KEYFRAMES = 16;
 /** When no frame has come for this long, the results go on at the IMUs' stamps. */
 const NO_VIDEO_S = 1;
 /** Without a history, the past is cleared out once in this many samples. */
@@ -203,7 +206,17 @@ export class WearerBackend {
     if (!tie || !record.options.mocapFactors) return this.numbers.toFrontEnd(mapper.adjust(map));
     const views = record.keyframeViews(map, first, map.keyframes.length);
     const up = directionVariable(tie.alignment.up).fix();
-    return this.numbers.toFrontEnd(mapper.adjust(map, mocapFactors(views, tie.alignment, up, this.follower.legs)));
+    const older = viewsOfKeyframes(
+      map.keyframes.slice(Math.max(0, first - FLOOR_KEYFRAMES), first),
+      record.film,
+      record.log,
+      record.timing.lagS,
+    );
+    const factors = [
+      ...mocapFactors(views, tie.alignment, up, this.follower.legs),
+      ...settledFloorFactors(older, views.slice(1), tie.alignment),
+    ];
+    return this.numbers.toFrontEnd(mapper.adjust(map, factors));
   }
 
   private locate(stampNs: bigint, timeS: number, shot?: Shot): Whereabouts | undefined {

@@ -1,29 +1,21 @@
 /** Picks the floor out of the points that a keyframe sees. The paper segments the image; gravity and the body do here. */
 
-import { thinned } from "../base/series.ts";
 import { rms } from "../base/statistics.ts";
 import { correlation, svd3 } from "../geometry/svd.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
-import { onPlaneFactor, type Plane } from "../slam/factors/on-plane.ts";
 import { type MapPoint, placeOf } from "../slam/map.ts";
-import type { Factor } from "../solver/factor.ts";
-import { directionVariable, vectorVariable } from "../solver/variable.ts";
-import type { Calibration } from "./calibration.ts";
-import { cameraHeightM, timeOfView, type View } from "./view.ts";
+import type { View } from "./view.ts";
 
 /** Farther off, a small tilt is a large height, and the floor may be another one. */
 const MAX_RANGE_M = 5;
 /** The floor's points lie in a slab this thick. */
-const SLAB_M = 0.08;
+export const SLAB_M = 0.08;
 const MIN_POINTS = 8;
 /** A wall has points at every height, and a floor at one: the slab holds this share of all that could be the floor. */
 const MIN_SHARE = 0.4;
 /** The edge of a skirting board is a line. A floor spreads this much across its longer extent too. */
 const MIN_BREADTH_M = 0.15;
-
-/** A floor is taken to be flat to within this, and over this far. It may lie this far below the feet, as seen from stairs. */
-const FLAT = { sigmaM: 0.02, reachM: 8, belowFeetM: 1.2, spacingS: 0.3 };
 
 export interface FloorPatch {
   /** In the map. */
@@ -68,31 +60,4 @@ export function findFloor(
   return breadthM < MIN_BREADTH_M
     ? undefined
     : { centre, rangeM: rms(slab.map(({ rangeM }) => rangeM)), points: slab.map(({ point }) => point) };
-}
-
-/**
- * Puts the patches that lie at one height on one plane, which need not be level. When the head turns on the spot, no
- * point outlasts the turn, and then the floor alone carries the scale across it.
- */
-export function flatFloorFactors(views: readonly View[], up: Vec3, metresPerUnit: number, body: Calibration): Factor[] {
-  const planes: Plane[] = [];
-  const factors = new Map<MapPoint, Factor>();
-  const bandM = FLAT.belowFeetM / 2 + SLAB_M;
-  for (const view of thinned(views, timeOfView, FLAT.spacingS)) {
-    const patch = findFloor(view, up, metresPerUnit, cameraHeightM(view.moment, body) + FLAT.belowFeetM / 2, bandM);
-    if (!patch) continue;
-    const holdsPatch = ({ centre }: Plane): boolean => {
-      const apartM = vec3.scale(vec3.sub(patch.centre, centre), metresPerUnit);
-      return Math.abs(vec3.dot(up, apartM)) < SLAB_M && vec3.norm(apartM) < FLAT.reachM;
-    };
-    const plane = planes.find(holdsPatch) ?? {
-      centre: patch.centre,
-      normal: directionVariable(up),
-      offset: vectorVariable([0]),
-    };
-    if (!planes.includes(plane)) planes.push(plane);
-    for (const point of patch.points)
-      factors.set(point, onPlaneFactor(point.landmark, plane, FLAT.sigmaM / metresPerUnit));
-  }
-  return [...factors.values()];
 }

@@ -11,7 +11,7 @@ import { directionVariable } from "../solver/variable.ts";
 import type { Alignment } from "./alignment.ts";
 import { assumedCalibration } from "./calibration.ts";
 import type { Shot } from "./film.ts";
-import { flatFloorFactors } from "./floor.ts";
+import { flatFloorFactors } from "./flat-floor.ts";
 import { levelFactors } from "./levels.ts";
 import { mocapFactors } from "./mocap-factors.ts";
 import { bodyAt, cameraAt, FIRST_FIX, type Fix, followed } from "./reckoning.ts";
@@ -38,7 +38,7 @@ function refineWithBody(record: RunRecord, map: SlamMap, alignment?: Alignment):
     return [
       ...mocapFactors(views, alignment, up),
       ...levelFactors(views, up, metresPerUnit, calibration),
-      ...flatFloorFactors(views.slice(1), up.value, metresPerUnit, calibration),
+      ...flatFloorFactors(views.slice(1), { ...alignment, up: up.value }),
     ];
   });
 }

@@ -1,6 +1,7 @@
 /** The motion that a camera and the IMUs have in common, in the head's own frame, where no drift of heading matters. */
 import { runsOf, thinned } from "../base/series.ts";
 import * as mat3 from "../geometry/mat3.ts";
+import type { Pose } from "../geometry/se3.ts";
 import * as so3 from "../geometry/so3.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
@@ -40,18 +41,18 @@ function shiftOf(run: readonly View[], placeOf: (moment: Moment) => Vec3): HeadS
   const sumOf = (vectorOf: (view: View) => Vec3): Vec3 =>
     run.reduce((sum, view, at) => vec3.addScaled(sum, vectorOf(view), weights[at]), vec3.ZERO);
   const { T_map_camera, moment } = run[run.length >> 1];
-  const inHead = (vectorOf: (moment: Moment) => Vec3): Vec3 =>
+  const inCamera = (vectorOf: (T_map_camera: Pose) => Vec3): Vec3 =>
     mat3.applyTransposed(
-      moment.R_imu_head,
-      sumOf((view) => vectorOf(view.moment)),
-    );
-  const [x, y, z] = [0, 1, 2].map((axis) => inHead(({ R_imu_head }) => mat3.column(R_imu_head, axis)));
-  return {
-    ofCamera: mat3.applyTransposed(
       T_map_camera.value.R,
-      sumOf((view) => view.T_map_camera.value.t),
+      sumOf((view) => vectorOf(view.T_map_camera.value)),
+    );
+  const [x, y, z] = [0, 1, 2].map((axis) => inCamera(({ R }) => mat3.column(R, axis)));
+  return {
+    ofCamera: inCamera(({ t }) => t),
+    ofHead: mat3.applyTransposed(
+      moment.R_imu_head,
+      sumOf((view) => placeOf(view.moment)),
     ),
-    ofHead: inHead(placeOf),
     swing: mat3.fromColumns(x, y, z),
   };
 }

@@ -15,7 +15,10 @@ export interface HeadShift {
   readonly ofCamera: Vec3;
   /** Of a point in the head, in the head's frame at that time. */
   readonly ofHead: Vec3;
-  /** Of the head's orientations, in that frame. It gives the same sum for the camera's offset from the point. */
+  /**
+   * Of the camera's orientations, in its own frame. It gives the same sum for the camera's offset from the point. The
+   * IMU's would not do: it wobbles on the skin in step with the gait, which passes for 3% of scale.
+   */
   readonly swing: Mat3;
 }
 
@@ -29,7 +32,8 @@ export interface HeadShiftVariables {
 }
 
 /**
- * The camera moves with the head: r = (R_head_camera · ofCamera - (gain · ofHead + swing · lever) / s) / sigma.
+ * The camera moves with the head. With R = R_head_camera,
+ * r = (R · (ofCamera - swing · Rᵀ · lever / s) - gain · ofHead / s) / sigma.
  * The residual is in the map's unit: in metres, a shrinking scale would hide what the two do not share.
  */
 export function headShiftFactor(variables: HeadShiftVariables, shift: HeadShift, sigmaUnits: number): Factor {
@@ -40,15 +44,20 @@ export function headShiftFactor(variables: HeadShiftVariables, shift: HeadShift,
     rows: 3,
     loss: LOSS,
     evaluate(residual, jacobians): void {
-      const perMetre = 1 / (metresPerUnit.value * sigmaUnits);
-      const moved = vec3.scale(ofHead, gain.value * perMetre);
-      const expected = vec3.addScaled(moved, mat3.apply(swing, vec3.at(lever.value, 0)), perMetre);
-      residual.set(vec3.sub(vec3.scale(mat3.apply(R_head_camera.value, ofCamera), 1 / sigmaUnits), expected));
+      const [R, perMetre] = [R_head_camera.value, 1 / (metresPerUnit.value * sigmaUnits)];
+      const offset = mat3.applyTransposed(R, vec3.at(lever.value, 0));
+      const [moved, swung] = [
+        vec3.scale(ofHead, gain.value * perMetre),
+        vec3.scale(mat3.apply(swing, offset), perMetre),
+      ];
+      const seen = vec3.sub(vec3.scale(ofCamera, 1 / sigmaUnits), swung);
+      residual.set(vec3.sub(mat3.apply(R, seen), moved));
       if (!jacobians) return;
-      setBlock(jacobians[0], 3, 0, mat3.multiply(R_head_camera.value, mat3.skew(ofCamera)), -1 / sigmaUnits);
-      jacobians[1].set(expected);
+      const byTurn = mat3.addScaled(mat3.skew(seen), mat3.multiply(swing, mat3.skew(offset)), perMetre);
+      setBlock(jacobians[0], 3, 0, mat3.multiply(R, byTurn), -1);
+      jacobians[1].set(vec3.add(moved, mat3.apply(R, swung)));
       jacobians[2].set(vec3.scale(moved, -1));
-      setBlock(jacobians[3], 3, 0, swing, -perMetre);
+      setBlock(jacobians[3], 3, 0, mat3.multiply(mat3.multiply(R, swing), mat3.transpose(R)), -perMetre);
     },
   };
 }
