@@ -27,6 +27,7 @@ export const slamTracker = defineNode({
       DEFAULTS.keyframeOverlap,
       "The share of a keyframe's corners below which the next is due",
     ),
+    keyframePeriodS: positive(undefined, "The longest time between keyframes while the camera moves", "s"),
     patienceS: nonNegative(DEFAULTS.patienceS, "How long to look for lost corners before starting afresh", "s"),
     publishOdometry: flag(true, "Publish odom and its transform; off where the back end does, with other sensors"),
     backendLagFrames: count(1, "How many frames the back end's answers may be behind"),

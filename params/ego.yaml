@@ -3,6 +3,8 @@ slam_tracker:
   ros__parameters:
     # A head nods with every step and loses corners quickly, which would otherwise make a dozen keyframes a second.
     keyframe_overlap: 0.7
+    # On stairs the head moves slowly, and stereo needs several views of each tread.
+    keyframe_period_s: 0.16
 recorder:
   ros__parameters:
     # Raw images are recorded as JPEG, the SLAM front end's traffic is no result, and the mesh holds the surface.

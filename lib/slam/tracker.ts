@@ -24,6 +24,8 @@ export interface TrackerOptions {
   readonly keyframeBaseline: number;
   /** ...or once only this share of the last keyframe's features is left. */
   readonly keyframeOverlap: number;
+  /** ...or, if given, after this long, provided that the camera has moved at all. */
+  readonly keyframePeriodS?: number;
   /** How long to look for the last good frame's features before starting afresh. */
   readonly patienceS: number;
 }
@@ -46,6 +48,8 @@ const OUTLIER_FLOOR_PX = { turning: 12, moving: 2.5 };
 const GOOD_SHARE = 0.6;
 /** Until the back end has found a fresh start its place, it gets a keyframe this often to search with. */
 const SEARCH_PERIOD_S = 0.09;
+/** A camera that has gone this share of the way to the next keyframe has moved, and is not just trembling. */
+const CREEPING_SHARE = 0.2;
 
 interface Stamped {
   readonly stampNs: bigint;
@@ -236,7 +240,11 @@ export class Tracker {
     const isSearching = this.mapUnitsPerUnit === undefined;
     if (isSearching && secondsBetween(last.stampNs, this.recent[0].stampNs) >= SEARCH_PERIOD_S) return true;
     const baseline = vec3.distance(T_map_camera.t, last.T_map_camera.t);
-    return baseline * this.landmarks.medianInverseDepth(T_map_camera.t) > this.options.keyframeBaseline;
+    const { keyframeBaseline, keyframePeriodS = Number.POSITIVE_INFINITY } = this.options;
+    const isOverdue = secondsBetween(last.stampNs, this.recent[0].stampNs) >= keyframePeriodS;
+    return (
+      baseline * this.landmarks.medianInverseDepth(T_map_camera.t) > (isOverdue ? CREEPING_SHARE : 1) * keyframeBaseline
+    );
   }
 
   private addKeyframe(image: RgbImage, tracked: readonly Feature[], mask: Mask): TrackedFrame {
