@@ -18,7 +18,7 @@ import { cameraHeightM, timeOfView, type View } from "./view.ts";
 /** A floor is taken to be flat to within this, and over this far. It may lie this far below the feet, as seen from stairs. */
 const FLAT = { sigmaM: 0.02, reachM: 8, belowFeetM: 1.2 };
 /** Neighbouring views show the same points. */
-const SPACING_S = 0.3;
+const SPACING_S = 0.45;
 /** Fewer points than this give a plane too rough to hold new ones to. */
 const MIN_SETTLED_POINTS = 60;
 

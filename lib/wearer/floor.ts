@@ -1,7 +1,6 @@
 /** Picks the floor out of the points that a keyframe sees. The paper segments the image; gravity and the body do here. */
 
 import { rms } from "../base/statistics.ts";
-import { correlation, svd3 } from "../geometry/svd.ts";
 import type { Vec3 } from "../geometry/vec3.ts";
 import * as vec3 from "../geometry/vec3.ts";
 import { type MapPoint, placeOf } from "../slam/map.ts";
@@ -26,12 +25,27 @@ export interface FloorPatch {
 
 /** The most heights that fit in one slab, of heights in rising order. */
 function densest<T extends { readonly belowM: number }>(sorted: readonly T[]): T[] {
-  let [first, best]: [number, T[]] = [0, []];
-  for (const [last, { belowM }] of sorted.entries()) {
-    while (belowM - sorted[first].belowM > SLAB_M) first++;
-    if (last + 1 - first > best.length) best = sorted.slice(first, last + 1);
+  let [first, bestFirst, bestCount] = [0, 0, 0];
+  for (let last = 0; last < sorted.length; last++) {
+    while (sorted[last].belowM - sorted[first].belowM > SLAB_M) first++;
+    if (last + 1 - first > bestCount) [bestFirst, bestCount] = [first, last + 1 - first];
   }
-  return best;
+  return sorted.slice(bestFirst, bestFirst + bestCount);
+}
+
+/** The standard deviation of level places about their centre, across their longer extent. */
+function breadthOf(places: readonly Vec3[], centre: Vec3, up: Vec3): number {
+  const [east, north] = vec3.tangentBasis(up);
+  let [xx, xy, yy] = [0, 0, 0];
+  for (const place of places) {
+    const offset = vec3.sub(place, centre);
+    const x = vec3.dot(offset, east);
+    const y = vec3.dot(offset, north);
+    xx += x * x;
+    xy += x * y;
+    yy += y * y;
+  }
+  return Math.sqrt(Math.max(0, (xx + yy) / 2 - Math.hypot((xx - yy) / 2, xy)) / places.length);
 }
 
 /** A level patch of points within `bandM` of `expectedM` below the camera. */
@@ -42,22 +56,23 @@ export function findFloor(
   expectedM: number,
   bandM: number,
 ): FloorPatch | undefined {
-  const candidates = keyframe.points
-    .flatMap((point) => {
-      const place = placeOf(point);
-      if (!place) return [];
-      const toCameraM = vec3.scale(vec3.sub(T_map_camera.value.t, place), metresPerUnit);
-      return { point, place, belowM: vec3.dot(up, toCameraM), rangeM: vec3.norm(vec3.cross(up, toCameraM)) };
-    })
-    .filter(({ belowM, rangeM }) => rangeM < MAX_RANGE_M && Math.abs(belowM - expectedM) < bandM + 2 * SLAB_M)
-    .sort((a, b) => a.belowM - b.belowM);
+  const candidates: { point: MapPoint; place: Vec3; belowM: number; rangeM: number }[] = [];
+  for (const point of keyframe.points) {
+    const place = placeOf(point);
+    if (!place) continue;
+    const toCamera = vec3.sub(T_map_camera.value.t, place);
+    const belowM = metresPerUnit * vec3.dot(up, toCamera);
+    if (Math.abs(belowM - expectedM) >= bandM + 2 * SLAB_M) continue;
+    const rangeM = metresPerUnit * vec3.norm(vec3.cross(up, toCamera));
+    if (rangeM < MAX_RANGE_M) candidates.push({ point, place, belowM, rangeM });
+  }
+  candidates.sort((a, b) => a.belowM - b.belowM);
   const slab = densest(candidates);
   if (slab.length < Math.max(MIN_POINTS, MIN_SHARE * candidates.length)) return undefined;
   if (Math.abs(slab[slab.length >> 1].belowM - expectedM) > bandM) return undefined;
-  const centre = vec3.centroid(slab.map(({ place }) => place));
-  const offsets = slab.map(({ place }) => vec3.sub(place, centre));
-  const breadthM = metresPerUnit * Math.sqrt(svd3(correlation(offsets, offsets)).singular[1] / slab.length);
-  return breadthM < MIN_BREADTH_M
+  const places = slab.map(({ place }) => place);
+  const centre = vec3.centroid(places);
+  return metresPerUnit * breadthOf(places, centre, up) < MIN_BREADTH_M
     ? undefined
     : { centre, rangeM: rms(slab.map(({ rangeM }) => rangeM)), points: slab.map(({ point }) => point) };
 }
