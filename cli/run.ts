@@ -78,39 +78,13 @@ function check(rig: Rig, options: RunOptions): void {
 /** Runs a rig and writes the result files. Bad input rejects with an `InputError`. */
 export async function run(rig: Rig, options: RunOptions): Promise<RunOutcome> {
   const file = packagePath("launch", `${checkedRig(rig)}.yaml`);
-  const {
-    out,
-    video,
-    bag,
-    times,
-    fps,
-    calib,
-    height,
-    causal,
-    bodyModel,
-    foxglove,
-    cameraTopic,
-    imu,
-    physics,
-    ...rest
-  } = options;
+  const { out, video, bag, times, fps, calib, height, causal, foxglove, ...others } = options;
+  const { bodyModel, cameraTopic, imu, physics, ...rest } = others;
   const transport = cameraTopic ? (options.transport ?? "ros2") : transportOf(options);
   const topic = cameraTopic ?? (transport === "ros2" && !video && !bag && !imu ? DEFAULT_CAMERA_TOPIC : undefined);
   check(rig, { ...options, transport, cameraTopic: topic });
-  const args = {
-    out,
-    video,
-    bag,
-    times,
-    fps,
-    calib,
-    height,
-    causal,
-    foxglove,
-    body_model: bodyModel,
-    camera_topic: topic,
-    ...(rig === "ego" ? { imu } : { physics }),
-  };
+  const shared = { out, video, bag, times, fps, calib, height, causal, foxglove };
+  const args = { ...shared, body_model: bodyModel, camera_topic: topic, ...(rig === "ego" ? { imu } : { physics }) };
   const statistics = await launch({ ...rest, transport, file, args });
   const exporter = Object.entries(statistics).find(([name]) => posix.basename(name) === "exporter")?.[1];
   const folder = String(exporter?.parameters.out);

@@ -43,6 +43,7 @@ export class Initialiser {
     const progress = this.progress.get(episode) ?? { beganS: nowS, dueS: nowS + FIRST_TRY_S };
     this.progress.set(episode, progress);
     if (nowS < progress.dueS) return false;
+    record.synchronise(record.film.since(nowS - SETTLING_S));
     const basis = progress.basis ?? {
       sinceS: Math.max(progress.beganS, nowS - LOOK_BACK_S),
       start: fix,
@@ -51,11 +52,9 @@ export class Initialiser {
     const seenS = nowS - basis.sinceS;
     if (seenS > SETTLING_S) {
       progress.dueS = nowS + SETTLING_S;
-      record.synchronise(record.film.since(nowS - SETTLING_S));
       return false;
     }
 
-    record.synchronise(record.film.since(nowS - SETTLING_S));
     const views = record.viewsOf(episode.map, record.film.since(basis.sinceS));
     const alignment = record.align(episode.map, views, basis.prior);
     progress.dueS = alignment || episode.tie ? basis.sinceS + GROWTH * seenS : nowS + RETRY_S;

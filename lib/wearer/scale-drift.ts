@@ -29,6 +29,8 @@ const MAX_RATIO = 4;
 const WORTH_CORRECTING = 0.08;
 
 function driftSigma(keyframe: Keyframe, errorPx: number): number {
+  // A map's first step sets its unit, so no point has to carry one to it.
+  if (keyframe.index === 1) return MIN_DRIFT;
   const carriers = keyframe.points.filter(
     ({ observations }) =>
       observations[1]?.keyframe.index < keyframe.index &&

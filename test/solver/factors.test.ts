@@ -28,6 +28,7 @@ import * as vec3 from "../../lib/geometry/vec3.ts";
 import { cameraStepFactor } from "../../lib/slam/factors/camera-step.ts";
 import { epipolarFactor } from "../../lib/slam/factors/epipolar.ts";
 import { inverseDepthPriorFactor } from "../../lib/slam/factors/inverse-depth-prior.ts";
+import { onPlaneFactor } from "../../lib/slam/factors/on-plane.ts";
 import { radialCorrectionFactor } from "../../lib/slam/factors/radial-correction.ts";
 import { relativeSimilarityFactor, similarityVariable } from "../../lib/slam/factors/relative-similarity.ts";
 import { ReprojectionFactor } from "../../lib/slam/factors/reprojection.ts";
@@ -35,8 +36,11 @@ import { resectionFactor } from "../../lib/slam/factors/resection.ts";
 import { createLandmark, landmarkVariable } from "../../lib/slam/landmark.ts";
 import type { Frame } from "../../lib/slam/map.ts";
 import type { Factor } from "../../lib/solver/factor.ts";
+import { combinationFactor } from "../../lib/solver/factors/combination.ts";
 import { linearFactor } from "../../lib/solver/factors/linear.ts";
+import { rotationPriorFactor } from "../../lib/solver/factors/rotation-prior.ts";
 import { scalePriorFactor } from "../../lib/solver/factors/scale-prior.ts";
+import { scaleRatioFactor } from "../../lib/solver/factors/scale-ratio.ts";
 import { vectorPriorFactor } from "../../lib/solver/factors/vector-prior.ts";
 import {
   directionVariable,
@@ -47,6 +51,7 @@ import {
 } from "../../lib/solver/variable.ts";
 import { keypointsOf } from "../body/sightings.ts";
 import { randomPose, randomVector } from "../geometry/samples.ts";
+import { WEARER_EXAMPLES } from "../wearer/factor-examples.ts";
 import { expectJacobiansToMatch } from "./jacobian-check.ts";
 
 const random = new Random(1);
@@ -176,6 +181,20 @@ const EXAMPLES = new Map<{ name: string }, Factor[]>([
       ),
     ),
   ],
+  [scaleRatioFactor, [scaleRatioFactor(scaleVariable(2.3), scaleVariable(1.6), 0.1)]],
+  [rotationPriorFactor, [rotationPriorFactor(rotationVariable(anyPose().value.R), anyPose().value.R, 0.3)]],
+  [combinationFactor, [combinationFactor([vectorVariable([1, 2]), vectorVariable([3, -1])], [0.4, -2], [5, 6], 0.1)]],
+  [
+    onPlaneFactor,
+    [
+      onPlaneFactor(
+        landmarkVariable(anyLandmark(0.7)),
+        { centre: [1, 0, 2], normal: directionVariable(anyBearing()), offset: vectorVariable([0.1]) },
+        0.1,
+      ),
+    ],
+  ],
+  ...WEARER_EXAMPLES,
 ]);
 
 /** Files that make no factor themselves, and are checked through the factors that call them. */

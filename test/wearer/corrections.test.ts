@@ -37,7 +37,7 @@ async function recorded() {
 describe("a drift of scale", () => {
   it("is measured by the strides and taken out, unless the images are too clean to have drifted", async () => {
     const [record, map] = [await recorded(), new SlamMap(CAMERA, true)];
-    for (const frame of track(script)) {
+    for (const frame of track(script, { features: 300 })) {
       record.film.add(frame.stampNs, record.secondsAt(frame.stampNs), 0);
       map.add(frame);
       if (frame.isKeyframe) adjustWindow(map, 8);

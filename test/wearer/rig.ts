@@ -23,16 +23,19 @@ import type { WearerOptions } from "../../lib/wearer/record.ts";
 
 export const CAMERA = new Camera(headLens(640));
 const RATE_HZ = 15;
-const FEATURES = 70;
 
 export interface Filming {
+  readonly features?: number;
   readonly isBlind?: (timeS: number) => boolean;
   /** The stamp of a frame that is exposed at this time. */
   readonly stampOf?: (timeS: number) => number;
 }
 
 /** What a front end would report: corners on the room's surfaces, and after each loss a new map in a new unit. */
-export function track(script: WearerScript, { isBlind = () => false, stampOf = (timeS) => timeS }: Filming = {}) {
+export function track(
+  script: WearerScript,
+  { features = 70, isBlind = () => false, stampOf = (timeS) => timeS }: Filming = {},
+) {
   const [random, tracer, cameraAt] = [new Random(1), new RoomTracer(script.room), headCamera(script)];
   let [mapId, nextId, startedAt] = [-1, 0, -1];
   let corners: { id: number; place: Vec3 }[] = [];
@@ -43,7 +46,7 @@ export function track(script: WearerScript, { isBlind = () => false, stampOf = (
     const isKeyframe = startedAt >= 0 && (frame - startedAt) % 3 === 0;
     const pixelOf = (place: Vec3) => CAMERA.project(se3.applyInverse(T_world_camera, place)) ?? ([-1, -1] as const);
     corners = corners.filter(({ place }) => pixelOf(place).every((at, axis) => at > 0 && at < [640, 480][axis]));
-    while (isKeyframe && corners.length < FEATURES) {
+    while (isKeyframe && corners.length < features) {
       const ray = mat3.apply(T_world_camera.R, CAMERA.bearing(random.uniform(10, 630), random.uniform(10, 470)));
       corners.push({
         id: nextId++,
