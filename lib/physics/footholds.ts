@@ -17,6 +17,13 @@ const LEAST_PRINT_S = 0.25;
 const FADING_S = 1;
 /** The corners where a stance begins and ends are rounded by this much, or they would be spikes in the forces. */
 const ROUNDING_SIGMA_S = 0.035;
+/**
+ * How far above a mapped surface a sole is planned, in that surface's sigmas. Fusion rounds off a step that was seen
+ * poorly, so its error is mostly downwards, and to stand a little high is a smaller fault than to sink in.
+ */
+const MARGIN_SIGMAS = { standing: 1.5, passing: 2.5 };
+/** A detour back is smoothed, which leaves part of a brief graze. The second takes that out. */
+const DETOURS = ["up", "back", "back"] as const;
 
 /** Fills the gaps of a series from the values to both sides. */
 function bridged(shifts: readonly (Vec3 | undefined)[], timesS: readonly number[]): Vec3[] {
@@ -48,7 +55,7 @@ function firstLevel(
   timesS: readonly number[],
   terrainAt: (frame: number) => Terrain,
 ): Level | undefined {
-  const ground = new Ground();
+  const ground = new Ground(MARGIN_SIGMAS.standing);
   const firstMapped = places.findIndex((soles, at) => {
     ground.terrain = terrainAt(at);
     return soles.some((sole) => sole && ground.mappedSupportOf(sole) !== undefined);
@@ -65,7 +72,7 @@ function walkOver(
   timesS: readonly number[],
   terrainAt: (frame: number) => Terrain,
 ): Standing[] {
-  const ground = new Ground();
+  const ground = new Ground(MARGIN_SIGMAS.standing);
   ground.level = firstLevel(places, timesS, terrainAt);
   return places.map((soles, at) => {
     ground.terrain = terrainAt(at);
@@ -104,7 +111,7 @@ export function planSoles(steps: Footsteps, mappedAt: (frame: number) => Terrain
   const prints = merged(stances.filter((stance) => leavesPrint(stance, byMap, timesS, mappedAt(stance.first))));
   const terrainAt = (frame: number): Terrain => withPrints(mappedAt(frame), prints, vec3.centroid(soles[frame]));
   const standing = prints.length > 0 ? walkOver(places, timesS, terrainAt) : byMap;
-  const ground = new Ground();
+  const ground = new Ground(MARGIN_SIGMAS.passing);
   const groundAt = (frame: number): Ground =>
     Object.assign(ground, { terrain: terrainAt(frame), level: standing[frame].level });
 
@@ -121,7 +128,7 @@ export function planSoles(steps: Footsteps, mappedAt: (frame: number) => Terrain
     ),
   );
   const shifted = soles.map((sites, at) => sites.map((sole, site) => vec3.add(sole, shifts[site][at])));
-  const plan = detoured(detoured(shifted, steps, groundAt, "up"), steps, groundAt, "back");
+  const plan = DETOURS.reduce((paths, way) => detoured(paths, steps, groundAt, way), shifted);
 
   const plans = plan.map((sites, at) => {
     const taps = parabolaTaps(timesS, at, ROUNDING_SIGMA_S);

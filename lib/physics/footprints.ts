@@ -18,8 +18,8 @@ const RADIUS_M = 0.08;
 const SAME_SURFACE_M = 0.25;
 /** No foot is further from the middle of both in a stride. Prints on another storey are. */
 const STRIDE_M = 0.9;
-/** A print is all that is known there. */
-const SIGMA_M = 0.01;
+/** A print is all that is known there, and is the mean of a stance. A sole stands about 1 cm above it. */
+const SIGMA_M = 0.007;
 
 function levelDistance([x, y]: Vec3, xM: number, yM: number): number {
   return Math.sqrt((x - xM) ** 2 + (y - yM) ** 2);

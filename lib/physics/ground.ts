@@ -32,6 +32,8 @@ const REACH_M = {
 };
 /** Map and body disagree sideways by up to the last of these. */
 const ASIDE_M = [0.02, 0.04, 0.06, 0.08, 0.1, 0.12];
+/** A margin grows no further. What is less sure than a sole is mostly the blur beside an edge, and is not worth climbing. */
+const MAX_MARGIN_SIGMA_M = SOLE_SIGMA_M;
 
 const COMPASS: readonly Vec3[] = Array.from({ length: 8 }, (_, at) => [
   Math.cos((at * Math.PI) / 4),
@@ -42,6 +44,12 @@ const COMPASS: readonly Vec3[] = Array.from({ length: 8 }, (_, at) => [
 export class Ground {
   terrain: Terrain = UNMAPPED;
   level: Level | undefined = FIRST_FLOOR;
+  private readonly marginSigmas: number;
+
+  /** Mapped surfaces are taken to be higher by this many of their sigmas. The first floor has none, and stays at zero. */
+  constructor(marginSigmas = 0) {
+    this.marginSigmas = marginSigmas;
+  }
 
   /**
    * Takes those of `SOLE_SITES` that have been planted for this long, and gives the height of what each stands on. That
@@ -128,6 +136,9 @@ export class Ground {
   }
 
   private surfaceAt(place: Vec3): Surface | undefined {
-    return surfaceAt(this.terrain, place);
+    const surface = surfaceAt(this.terrain, place);
+    if (!surface || this.marginSigmas === 0) return surface;
+    const { heightM, sigmaM } = surface;
+    return { heightM: heightM + this.marginSigmas * Math.min(sigmaM, MAX_MARGIN_SIGMA_M), sigmaM };
   }
 }

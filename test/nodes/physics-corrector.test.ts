@@ -23,13 +23,14 @@ interface Published {
 
 const FRAME_NS = 33_000_000n;
 const PLATFORM_M = 0.4;
+const SIGMA_M = 0.01;
 const SUNK_M = 0.35;
 const platform = {
   positions: Float64Array.from(
     { length: 3 * 1600 },
     (_, at) => [0.03 * ((at / 3) % 40) - 0.6, 0.03 * Math.floor(at / 120) - 0.6, PLATFORM_M][at % 3],
   ),
-  variances: new Float32Array(1600).fill(1e-4),
+  variances: new Float32Array(1600).fill(SIGMA_M ** 2),
 };
 const map = toGridMap(header(0n, "map"), new GroundSurvey(platform).gridAround([0, 0, PLATFORM_M]));
 
@@ -64,9 +65,9 @@ test("every message is answered under its own header, as people come and go, eac
 });
 
 test.each([
-  [true, PLATFORM_M],
-  [false, SUNK_M],
-])("with use_map %s, the feet are at %f m, live and in the corrected result", (useMap, heightM) => {
+  [true, PLATFORM_M, 1.5 * SIGMA_M],
+  [false, SUNK_M, 0],
+])("with use_map %s, the feet are at %f m live, and %f m higher in the result", (useMap, heightM, marginM) => {
   const node = byHand(physicsCorrector, { useMap, massKg: 100 });
   const people = [frame(0, [person(1)]), frame(1, []), frame(2, [person(1)])];
   expect(soleHeightOf(node.step<Published>({ bodies: people[0], map }).corrected)).toBeCloseTo(heightM, 2);
@@ -75,7 +76,7 @@ test.each([
     surface: toCloud(map.header, platform),
   });
   expect(result.is_refined).toBe(true);
-  expect(soleHeightOf(result.people[2])).toBeCloseTo(heightM, 2);
+  expect(soleHeightOf(result.people[2])).toBeCloseTo(heightM + marginM, 2);
   expect(result.contacts.map(({ header }) => header)).toEqual(people.map(({ header }) => header));
   expect(result.contacts.map(({ contacts }) => contacts[0]?.weight)).toEqual([981, undefined, 981]);
 });

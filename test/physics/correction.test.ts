@@ -25,9 +25,14 @@ const walking = walk(arc(vec3.ZERO, 0.3, 0.1), SHAPE);
 
 const STAIR = { firstM: 0.75, treadM: 0.32, riseM: 0.17 };
 const stairHeightM = (xM: number) => STAIR.riseM * clamp(Math.floor((xM - STAIR.firstM) / STAIR.treadM) + 1, 0, 9);
-const climbing = walk((xM) => ({ ...se3.IDENTITY, t: [xM, 0, stairHeightM(xM)] }), SHAPE, {
-  placeM: paces([0.42, 0.43, 0.32, 0.32, 0.32, 0.32]),
-});
+const climbingOn = (heightAt: (xM: number) => number) =>
+  walk((xM) => ({ ...se3.IDENTITY, t: [xM, 0, heightAt(xM)] }), SHAPE, {
+    placeM: paces([0.42, 0.43, 0.32, 0.32, 0.32, 0.32]),
+  });
+const climbing = climbingOn(stairHeightM);
+/** The final pass stands this high on a footprint, and this high on a map with a sigma of 1 cm. */
+const PRINT_MARGIN_M = 0.01;
+const MARGIN_M = 0.015;
 
 function mapOf(heightAt: (xM: number, yM: number) => number, sigmaM = 0.01): Terrain {
   return (xM, yM) => ({ heightM: heightAt(xM, yM), varianceM2: sigmaM ** 2 });
@@ -216,12 +221,36 @@ test("with hindsight, a foot that is estimated low on an unseen step is put wher
     ...estimate,
     ...sagging(at / 20),
   }));
-  expect(compare(bodiesOf(final(estimates)), climbing).heightM).toBeLessThan(compare(estimates, climbing).heightM / 2);
+  const withMargin = climbingOn((xM) => stairHeightM(xM) + (xM < STAIR.firstM ? 0 : PRINT_MARGIN_M));
+  expect(compare(bodiesOf(final(estimates)), withMargin).heightM).toBeLessThan(
+    compare(estimates, climbing).heightM / 2,
+  );
+});
+
+test("with hindsight, feet stay out of stairs that are mapped low and unsurely, though the estimate is lower still", () => {
+  const estimates = estimatesOf(climbing, evenTimes(2.5, 20), { hasContacts: true, offsetM: [0, 0, -0.04] });
+  const terrain = mapOf((xM) => Math.max(0, stairHeightM(xM) - 0.025), 0.02);
+  expect(depthInStairsM(bodiesOf(final(estimates, terrain)))).toBeLessThan(0.012);
+});
+
+test.each([
+  [0.002, 0.003],
+  [0.01, MARGIN_M],
+  [0.035, 0.03],
+])("with hindsight, on a step with a sigma of %f m a body stands %f m high", (sigmaM, marginM) => {
+  const onStep: Motion = () => raised(STANDING, 0.2);
+  const results = final(
+    estimatesOf(onStep, evenTimes(0.2), { offsetM: [0, 0, -0.02] }),
+    mapOf(() => 0.2, sigmaM),
+  );
+  for (const sole of solesOf(poseBody(results[results.length - 1].body)))
+    expect(Math.abs(sole[2] - 0.2 - marginM)).toBeLessThan(0.002);
 });
 
 test("with hindsight, a floor that is mapped only later is the same floor from the start", () => {
   const lower = moved(walking, { ...se3.IDENTITY, t: [0, 0, -0.12] });
   const estimates = estimatesOf(lower, evenTimes(2, 20), { hasContacts: true, offsetM: [0, 0, 0.04] });
   const terrain: Terrain = (xM) => (xM > 1.2 ? { heightM: -0.12, varianceM2: 1e-4 } : undefined);
-  expect(compare(bodiesOf(final(estimates, terrain)), lower).heightM).toBeLessThan(0.01);
+  const withMargin = moved(lower, { ...se3.IDENTITY, t: [0, 0, MARGIN_M] });
+  expect(compare(bodiesOf(final(estimates, terrain)), withMargin).heightM).toBeLessThan(0.01);
 });
