@@ -35,7 +35,7 @@ export const denseMapper = defineNode({
     maxViews: wholeFrom(16)(DEFAULTS.maxViews, "The most depth maps to keep, at up to 170 kB each"),
     maxBlocks: wholeFrom(256)(DEFAULTS.maxBlocks, "The most blocks of 8×8×8 voxels to keep, at 8 kB each"),
     surfaceRadiusM: positive(3.2, "How far round the camera map/surface reaches while running", "m"),
-    surfacePeriodS: nonNegative(0.35, "The least time between two messages on map/surface", "s"),
+    surfacePeriodS: nonNegative(0.455, "The least time between two messages on map/surface", "s"),
     meshPeriodS: nonNegative(5, "The least time between two messages on map/mesh", "s"),
   },
   inputs: {

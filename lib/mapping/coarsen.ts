@@ -33,14 +33,19 @@ function leadersOf(positions: Float32Array, cubeM: number): Uint32Array {
 
 /** Those that still have three corners, each once. The two sides of a thin wall run opposite ways, and both stay. */
 function trianglesBetween(leaders: Uint32Array, triangles: Uint32Array): number[] {
-  const kept = new Map<string, number[]>();
+  const kept: number[] = [];
+  /** For each least corner, the other two of its triangles, as one number. */
+  const seen = new Map<number, number[]>();
   for (let corner = 0; corner < triangles.length; corner += 3) {
     const [a, b, c] = [leaders[triangles[corner]], leaders[triangles[corner + 1]], leaders[triangles[corner + 2]]];
     if (a === b || b === c || c === a) continue;
-    const fromLeast = a < b && a < c ? [a, b, c] : b < c ? [b, c, a] : [c, a, b];
-    kept.set(fromLeast.join(), fromLeast);
+    const [least, second, third] = a < b && a < c ? [a, b, c] : b < c ? [b, c, a] : [c, a, b];
+    const [others, pair] = [seen.get(least) ?? [], second * leaders.length + third];
+    if (others.includes(pair)) continue;
+    if (others.push(pair) === 1) seen.set(least, others);
+    kept.push(least, second, third);
   }
-  return [...kept.values()].flat();
+  return kept;
 }
 
 /** Each leader that a triangle names becomes the mean of its followers. */

@@ -116,16 +116,20 @@ export function mapFactors(map: SlamMap, first = 0, end: number = map.keyframes.
   return new Bundle(map, first, end, measureSigmaPx(map)).factors();
 }
 
-/**
- * Adjusts the lens and all keyframes at the noise that this recording has, and then locates every frame again.
- * `othersFor` gives the factors that join the solve of keyframes `first` to `end`, without `end`.
- */
-export function refineMap(map: SlamMap, othersFor: (first: number, end: number) => Factor[] = () => []): MapQuality {
+export interface RefineOptions {
+  /** The factors that join the solve of keyframes `first` to `end`, without `end`. */
+  readonly othersFor?: (first: number, end: number) => Factor[];
+  readonly adjustsLens?: boolean;
+}
+
+/** Adjusts the lens and all keyframes at the noise that this recording has, and then locates every frame again. */
+export function refineMap(map: SlamMap, { othersFor = () => [], adjustsLens = true }: RefineOptions = {}): MapQuality {
   const count = map.keyframes.length;
   const sigmaPx = measureSigmaPx(map);
   const isCalibrated = map.zoom.fixed;
   // Without depth, parallax would pass for distortion.
-  if (map.hasDepth) new Bundle(map, 0, Math.min(count, STRETCH_KEYFRAMES), sigmaPx).adjustLens(LENS_SOLVE);
+  if (map.hasDepth && adjustsLens)
+    new Bundle(map, 0, Math.min(count, STRETCH_KEYFRAMES), sigmaPx).adjustLens(LENS_SOLVE);
   for (let first = 0, end = 0; end < count; first += (3 * STRETCH_KEYFRAMES) / 4) {
     end = Math.min(count, first + STRETCH_KEYFRAMES);
     const bundle = new Bundle(map, first, end, sigmaPx);

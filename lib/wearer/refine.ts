@@ -5,7 +5,7 @@ import type { PlacedCamera } from "../fusion/scenery.ts";
 import type { Pose } from "../geometry/se3.ts";
 import * as se3 from "../geometry/se3.ts";
 import type { SlamMap } from "../slam/map.ts";
-import { type MapQuality, refineMap } from "../slam/mapping.ts";
+import { type MapQuality, medianErrorPx, refineMap } from "../slam/mapping.ts";
 import type { Factor } from "../solver/factor.ts";
 import { directionVariable } from "../solver/variable.ts";
 import type { Alignment } from "./alignment.ts";
@@ -26,11 +26,13 @@ export interface RefinedRun {
 
 /** At a recording's ends, the body is held for this long beyond the IMUs, and marked as predicted. */
 const HOLD_S = 0.3;
+/** A lens that fits this well causes no drift of scale that the body does not hold, and solving for it takes a second. */
+const TRUE_LENS_PX = 0.3;
 
 function refineWithBody(record: RunRecord, map: SlamMap, alignment?: Alignment): MapQuality {
   if (!alignment || !record.options.mocapFactors) return refineMap(map);
   const up = directionVariable(alignment.up);
-  return refineMap(map, (first, end): Factor[] => {
+  const othersFor = (first: number, end: number): Factor[] => {
     const views = record.keyframeViews(map, first, end);
     // Later stretches hang on the first, so they must keep its gravity.
     up.fix(first > 0);
@@ -40,7 +42,8 @@ function refineWithBody(record: RunRecord, map: SlamMap, alignment?: Alignment):
       ...levelFactors(views, up, metresPerUnit, calibration),
       ...flatFloorFactors(views.slice(1), { ...alignment, up: up.value }),
     ];
-  });
+  };
+  return refineMap(map, { othersFor, adjustsLens: medianErrorPx(map) > TRUE_LENS_PX });
 }
 
 /** The longest map calibrates the wearer, and the others start from that. */

@@ -9,7 +9,7 @@ import type { PointCloud2 } from "../../msgs/generated/sensor_msgs.ts";
 import { readCloud } from "../messages/point-cloud.ts";
 
 /** The grid reaches a metre each way, so the feet stay well within it. */
-const SPACING_M = 0.25;
+const SPACING_M = 0.4;
 
 /**
  * The ground round the first person, from the final surface, as the physics's last pass has it. The grids that were

@@ -1,7 +1,7 @@
 import { getPriority, setPriority } from "node:os";
 
-/** A third of the usual share of a busy core. */
-const NICENESS = 5;
+/** Half the usual share of a busy core. With less, the longest acceptance case nears its runner's time limit. */
+const NICENESS = 3;
 
 /** For a file of replays, which no delay can change: it and its children then yield to tests that run by the clock. */
 export function giveWay(): void {
