@@ -29,11 +29,15 @@ const PORTS = {
 
 let onEstimate = () => {};
 
-function memoryMb() {
+/** Without the pool of images, which a slow moment may grow by one at any time, and whose size is checked by itself. */
+function memoryMb(pooledImages: number) {
   setFlagsFromString("--expose-gc");
   runInNewContext("gc")();
   const { rss, heapUsed, arrayBuffers } = process.memoryUsage();
-  return { process: rss / 2 ** 20, thread: (heapUsed + arrayBuffers) / 2 ** 20 };
+  return {
+    process: rss / 2 ** 20,
+    thread: (heapUsed + arrayBuffers - pooledImages * 3 * SIZE.width * SIZE.height) / 2 ** 20,
+  };
 }
 
 export const longRunNode = defineNode({
@@ -57,7 +61,7 @@ export const longRunNode = defineNode({
       async next() {
         await estimated;
         if (frame === frames / 2 || frame === frames)
-          status(frame < frames ? "half" : "end", JSON.stringify(memoryMb()));
+          status(frame < frames ? "half" : "end", JSON.stringify(memoryMb(buffers.size)));
         if (frame === frames) return void writeFileSync(endMark, "");
         estimated = new Promise((resolve) => (onEstimate = resolve));
         const stampNs = (HOUR_NS * BigInt(frame++)) / BigInt(frames);
