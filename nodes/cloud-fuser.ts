@@ -1,5 +1,4 @@
 import { InputError } from "../lib/base/errors.ts";
-import * as mat3 from "../lib/geometry/mat3.ts";
 import type { Pose } from "../lib/geometry/se3.ts";
 import * as so3 from "../lib/geometry/so3.ts";
 import { toPoseMessage } from "../lib/graph/geometry-messages.ts";
@@ -19,7 +18,7 @@ function mountOf(values: readonly number[]): Pose {
     throw new InputError(`mount: expected x,y,z,roll,pitch,yaw in metres and radians, found ${values.length} numbers.`);
   const [x, y, z, roll, pitch, yaw] = values;
   return {
-    R: [so3.exp([0, 0, yaw]), so3.exp([0, pitch, 0]), so3.exp([roll, 0, 0])].reduce(mat3.multiply),
+    R: so3.fromRollPitchYaw(roll, pitch, yaw),
     t: [x, y, z],
   };
 }

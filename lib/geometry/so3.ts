@@ -31,6 +31,11 @@ export function exp(phi: Vec3): Mat3 {
   return series(phi, Math.sin(angle) / angle, (1 - Math.cos(angle)) / angle ** 2);
 }
 
+/** About the fixed axes x, y and z in that order, as REP 103 has it. */
+export function fromRollPitchYaw(roll: number, pitch: number, yaw: number): Mat3 {
+  return [exp([0, 0, yaw]), exp([0, pitch, 0]), exp([roll, 0, 0])].reduce(mat3.multiply);
+}
+
 /** Goes through the quaternion, which stays exact near half a turn. */
 export function log(R: Mat3): Vec3 {
   const [x, y, z, w] = toQuaternion(R);

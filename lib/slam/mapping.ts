@@ -39,13 +39,18 @@ export function withOpticsFixed(map: SlamMap, solve: () => void): void {
   for (const variable of free) variable.fix(false);
 }
 
+/** The index of the oldest keyframe that `adjustWindow` may move. */
+export function windowStart({ keyframes: { length } }: SlamMap, windowKeyframes: number): number {
+  return length <= YOUNG_KEYFRAMES ? 0 : Math.max(0, length - windowKeyframes);
+}
+
 /** Adjusts the newest keyframes, and returns what the front end needs to know. */
 export function adjustWindow(map: SlamMap, windowKeyframes: number, others: readonly Factor[] = []): MapUpdate {
   const { keyframes } = map;
   const newest = keyframes[keyframes.length - 1];
   const isFirstDepth = map.hasDepth && keyframes[newest.index - 1]?.wasTurning;
   const isYoung = keyframes.length <= YOUNG_KEYFRAMES;
-  const bundle = new Bundle(map, isYoung ? 0 : keyframes.length - windowKeyframes, keyframes.length);
+  const bundle = new Bundle(map, windowStart(map, windowKeyframes), keyframes.length);
   if (map.hasDepth) bundle.triangulate();
   if (isFirstDepth || isYoung) bundle.adjust(isFirstDepth ? THOROUGH_SOLVE : YOUNG_SOLVE, others);
   else if ((keyframes.length + map.culledKeyframes) % KEYFRAMES_PER_OPTICS === 0) bundle.adjust(WINDOW_SOLVE, others);

@@ -11,7 +11,7 @@ import type { SegmentReading } from "../inertial/suit.ts";
 import type { KeyframeUpdate } from "../mapping/keyframe.ts";
 import type { MapUpdate, TrackedFrame } from "../slam/exchange.ts";
 import { Mapper } from "../slam/mapper.ts";
-import { medianErrorPx, YOUNG_KEYFRAMES } from "../slam/mapping.ts";
+import { medianErrorPx, windowStart } from "../slam/mapping.ts";
 import type { CameraStep } from "../slam/odometer.ts";
 import { Renumbering } from "../slam/renumbering.ts";
 import { directionVariable } from "../solver/variable.ts";
@@ -25,7 +25,6 @@ import { BlindSpans, keyframesOf, type RunOutcome, reckonedScale, summarise, typ
 import { RunRecord, WEARER_DEFAULTS, type WearerOptions } from "./record.ts";
 import { refineRun } from "./refine.ts";
 import { looseEnd, scaleDrift } from "./scale-drift.ts";
-import { viewsOfKeyframes } from "./view.ts";
 
 /** Where the camera is, or with no video, where it would be. */
 export interface Whereabouts {
@@ -166,8 +165,7 @@ export class WearerBackend {
     [shot.frame, shot.isSharp] = [frame, tracked.ids.length >= MIN_SHARP_FEATURES];
     if (isKeyframe) episode.keyframes.add(frame);
 
-    const count = map.keyframes.length;
-    const first = count <= YOUNG_KEYFRAMES ? 0 : Math.max(0, count - record.options.windowKeyframes);
+    const first = windowStart(map, record.options.windowKeyframes);
     const stretched = isKeyframe ? this.holdScale(mapper, episode, first) : undefined;
     const update = isKeyframe ? this.adjust(mapper, episode, first) : undefined;
     const wasTied = episode.tie !== undefined;
@@ -195,7 +193,7 @@ export class WearerBackend {
     const { record } = this;
     if (!tie || !record.options.mocapFactors || taken.size % DRIFT.everyKeyframes !== 0) return undefined;
     const loose = looseEnd(map, DRIFT.keyframes);
-    const views = viewsOfKeyframes(loose, record.film, record.log, record.timing.lagS);
+    const views = record.viewsOfKeyframes(loose);
     const factors = scaleDrift(loose, views, tie.alignment, medianErrorPx(map, first));
     if (factors) mapper.stretch(factors);
     return factors && loose[0].index;
@@ -206,12 +204,7 @@ export class WearerBackend {
     if (!tie || !record.options.mocapFactors) return this.numbers.toFrontEnd(mapper.adjust(map));
     const views = record.keyframeViews(map, first, map.keyframes.length);
     const up = directionVariable(tie.alignment.up).fix();
-    const older = viewsOfKeyframes(
-      map.keyframes.slice(Math.max(0, first - FLOOR_KEYFRAMES), first),
-      record.film,
-      record.log,
-      record.timing.lagS,
-    );
+    const older = record.viewsOfKeyframes(map.keyframes.slice(Math.max(0, first - FLOOR_KEYFRAMES), first));
     const factors = [
       ...mocapFactors(views, tie.alignment, up, this.follower.legs),
       ...settledFloorFactors(older, views.slice(1), tie.alignment),

@@ -23,7 +23,7 @@ const UNEVEN_SHARE = 0.1;
 /** Dropped frames raise the mean interval above the camera's period, so the period is one of these shares of it. */
 const PERIOD_SHARES = [0.5, 0.7, 0.8, 0.9, 0.94, 0.97, 0.985, 1];
 
-/** Moves back the exposures before `index` that are too close to the next. With `isFresh`, all start from their stamps. */
+/** Moves back the exposures that are too close to the next. With `isFresh`, all start from their stamps. */
 function spaceOut(shots: readonly Shot[], periodS: number, isFresh: boolean): void {
   let nextS = Number.POSITIVE_INFINITY;
   for (let index = shots.length - 1; index >= 0; index--) {

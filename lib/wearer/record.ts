@@ -2,7 +2,7 @@
 import { secondsBetween } from "../base/time.ts";
 import type { Mat3 } from "../geometry/mat3.ts";
 import type { Pose } from "../geometry/se3.ts";
-import type { SlamMap } from "../slam/map.ts";
+import type { Keyframe, SlamMap } from "../slam/map.ts";
 import { WINDOW_KEYFRAMES } from "../slam/mapper.ts";
 import { type Alignment, align, assumeAlignment } from "./alignment.ts";
 import { BodyLog } from "./body-log.ts";
@@ -74,11 +74,15 @@ export class RunRecord {
     return viewsOfShots(map, shots, this.log, this.timing.lagS);
   }
 
+  viewsOfKeyframes(keyframes: readonly Keyframe[]): View[] {
+    return viewsOfKeyframes(keyframes, this.film, this.log, this.timing.lagS);
+  }
+
   /** Of keyframes `first` to `end`, without `end`, and of the one before, which is fixed. */
   keyframeViews({ keyframes }: SlamMap, first: number, end: number): View[] {
     const anchor = Math.max(0, first - 1);
     keyframes[anchor].T_map_camera.fix();
-    return viewsOfKeyframes(keyframes.slice(anchor, end), this.film, this.log, this.timing.lagS);
+    return this.viewsOfKeyframes(keyframes.slice(anchor, end));
   }
 
   /** Estimates the timing anew from consecutive shots, or else leaves it. */

@@ -10,9 +10,9 @@ import { readColumns } from "../../lib/formats/results/table.ts";
 import * as mat3 from "../../lib/geometry/mat3.ts";
 import type { Pose } from "../../lib/geometry/se3.ts";
 import * as se3 from "../../lib/geometry/se3.ts";
-import * as so3 from "../../lib/geometry/so3.ts";
 import * as vec3 from "../../lib/geometry/vec3.ts";
 import { stampOf } from "../../lib/graph/stamps.ts";
+import { aboutVertical, headingOf } from "../../lib/inertial/heading.ts";
 import { type ElevationGrid, groundAt } from "../../lib/mapping/elevation/grid.ts";
 import type { PoseStamped } from "../../msgs/generated/geometry_msgs.ts";
 import type { GridMap } from "../../msgs/generated/grid_map_msgs.ts";
@@ -28,7 +28,7 @@ const MEASURED_SIGMA_M = 0.04;
 /** Only the heading and the place on the floor are aligned, by one camera pose. Heights stay the map's own. */
 function mapFromTruth(found: CameraSample, real: CameraSample): Pose {
   const turn = mat3.multiply(found.T_world_camera.R, mat3.transpose(real.T_world_camera.R));
-  const R = so3.exp([0, 0, Math.atan2(turn[3] - turn[1], turn[0] + turn[4])]);
+  const R = aboutVertical(headingOf(turn));
   const [x, y] = vec3.sub(found.T_world_camera.t, mat3.apply(R, real.T_world_camera.t));
   return { R, t: [x, y, 0] };
 }

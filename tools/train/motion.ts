@@ -1,11 +1,9 @@
 /** Trains the motion model and writes `models/motion.onnx`: `npm run train:motion -- MOTION_DIR`. */
 import "../../cli/no-telemetry.ts";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { InputError } from "../../lib/base/errors.ts";
+import { writeFileSync } from "node:fs";
 import { Random } from "../../lib/base/random.ts";
 import { MOTION_MODEL_PATH } from "../../lib/body/motion-model.ts";
+import { trainingCommand } from "./command.ts";
 import { excerptDrawer, readCaptures } from "./motion/captures.ts";
 import { filmAll } from "./motion/filming.ts";
 import { FitErrors } from "./motion/fit-errors.ts";
@@ -19,17 +17,9 @@ const FILM_S = 2.5;
 const TAKES = 9000;
 const EPOCHS = 18;
 
-if (process.argv.length !== 3) {
-  console.error("usage: npm run train:motion -- MOTION_DIR");
-  process.exit(2);
-}
-const folder = mkdtempSync(join(tmpdir(), "kinegraph-motion-"));
-try {
+await trainingCommand("motion", async (motionFolder, folder) => {
   checkPython("numpy");
-  const [training, validation] = [
-    readCaptures(process.argv[2], "training"),
-    readCaptures(process.argv[2], "validation"),
-  ];
+  const [training, validation] = [readCaptures(motionFolder, "training"), readCaptures(motionFolder, "validation")];
   const [random, drawExcerpt] = [new Random(SEED), excerptDrawer(training)];
   console.error(`filming ${FILMS} excerpts, to measure the first fit's errors`);
   const excerpts = Array.from({ length: FILMS }, () => drawExcerpt(random, FILM_S));
@@ -39,10 +29,4 @@ try {
   console.error(`drawing ${TAKES} takes`);
   writeFileSync(MOTION_MODEL_PATH, await train({ training, validation, errors, takes: TAKES, epochs: EPOCHS, folder }));
   console.error(`wrote ${MOTION_MODEL_PATH}. "npm run eval:motion" gives the figures for its card.`);
-} catch (error) {
-  if (!(error instanceof InputError)) throw error;
-  console.error(error.message);
-  process.exitCode = 2;
-} finally {
-  rmSync(folder, { recursive: true });
-}
+});

@@ -1,6 +1,5 @@
 /** One line of our IMU format, still in its own units. */
 import { parse } from "csv-parse/sync";
-import * as mat3 from "../../geometry/mat3.ts";
 import type { Quaternion } from "../../geometry/so3.ts";
 import * as so3 from "../../geometry/so3.ts";
 import type { Vec3 } from "../../geometry/vec3.ts";
@@ -63,9 +62,7 @@ function rotationIn(row: Row, { names, kind }: NonNullable<Columns["rotation"]>)
   const values = names.map((name) => row.number(name));
   if (kind === "euler") {
     const [roll, pitch, yaw] = values.map((degrees) => degrees * RAD_PER_DEG);
-    return so3.toQuaternion(
-      [so3.exp([0, 0, yaw]), so3.exp([0, pitch, 0]), so3.exp([roll, 0, 0])].reduce(mat3.multiply),
-    );
+    return so3.toQuaternion(so3.fromRollPitchYaw(roll, pitch, yaw));
   }
   const quaternion = so3.toQuaternion(values);
   const nearest = so3.fromQuaternion(quaternion);

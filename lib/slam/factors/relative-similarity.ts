@@ -5,6 +5,7 @@ import * as sim3 from "../../geometry/sim3.ts";
 import * as so3 from "../../geometry/so3.ts";
 import * as vec3 from "../../geometry/vec3.ts";
 import type { Factor } from "../../solver/factor.ts";
+import { setBlock } from "../../solver/jacobian.ts";
 import { type Manifold, Variable } from "../../solver/variable.ts";
 
 /** Rotation, translation and the logarithm of scale. */
@@ -30,10 +31,6 @@ export function isotropicWhitener(sigmaRad: number, sigmaLength: number, sigmaRa
 }
 
 const slopes = new Float64Array(SIZE * SIZE);
-
-function setBlock(row: number, column: number, block: Mat3): void {
-  for (let at = 0; at < 9; at++) slopes[(row + Math.floor(at / 3)) * SIZE + column + (at % 3)] = block[at];
-}
 
 /** out += W · matrix */
 function addWhitened(W: ArrayLike<number>, matrix: ArrayLike<number>, out: Float64Array): void {
@@ -67,15 +64,15 @@ export function relativeSimilarityFactor(
       if (!jacobians) return;
       const [byTurn, back] = [so3.rightJacobianInverse(phi), turnAndScale(S_b_a)];
       slopes.fill(0);
-      setBlock(0, 0, mat3.scale(mat3.multiply(byTurn, mat3.transpose(between.R)), -1));
-      setBlock(3, 0, mat3.multiply(back, mat3.skew(between.t)));
-      setBlock(3, 3, mat3.scale(back, -1));
+      setBlock(slopes, SIZE, 0, mat3.multiply(byTurn, mat3.transpose(between.R)), -1);
+      setBlock(slopes, SIZE, 3 * SIZE, mat3.multiply(back, mat3.skew(between.t)), 1);
+      setBlock(slopes, SIZE, 3 * SIZE + 3, back, -1);
       for (const [axis, shift] of mat3.apply(back, between.t).entries()) slopes[(3 + axis) * SIZE + 6] = -shift;
       slopes[SIZE * SIZE - 1] = -1;
       addWhitened(whitener, slopes, jacobians[0]);
       slopes.fill(0);
-      setBlock(0, 0, byTurn);
-      setBlock(3, 3, turnAndScale(E));
+      setBlock(slopes, SIZE, 0, byTurn, 1);
+      setBlock(slopes, SIZE, 3 * SIZE + 3, turnAndScale(E), 1);
       slopes[SIZE * SIZE - 1] = 1;
       addWhitened(whitener, slopes, jacobians[1]);
     },
